@@ -1,0 +1,1 @@
+"""Plan a coupled electricity and gas system under uncertainty."""
