@@ -1,0 +1,24 @@
+"""Reads a case directory into one validated, labelled xarray Dataset."""
+
+from gtep_cli.case.feasibility import check_feasible
+from gtep_cli.case.fields import Field, Range
+from gtep_cli.case.files import case_files
+from gtep_cli.case.keys import read_keys
+from gtep_cli.case.load import load_case, load_full_year
+from gtep_cli.case.plan import escape_text, read_plan
+from gtep_cli.case.size import ModelSize, estimate_memory, model_size
+
+__all__ = [
+    "Field",
+    "ModelSize",
+    "Range",
+    "case_files",
+    "check_feasible",
+    "escape_text",
+    "estimate_memory",
+    "load_case",
+    "load_full_year",
+    "model_size",
+    "read_keys",
+    "read_plan",
+]

@@ -1,0 +1,60 @@
+"""Groups the days of a year, and rescales the days that stand for the groups."""
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist, squareform
+
+
+def medoids(profiles: list[np.ndarray], days: np.ndarray, count: int) -> np.ndarray:
+    """For each of `days`, the real day at the centre of its group, with exactly `count` groups by Ward's method."""
+    if count >= len(days):
+        return days
+    squared = sum(
+        (_squared_distances(values, days) for values in profiles), np.zeros(len(days) * (len(days) - 1) // 2)
+    )
+    # Replaying the merges gives exactly `count` groups even when days are identical, which a cut by height does not.
+    groups = {position: [position] for position in range(len(days))}
+    for step, (left, right) in enumerate(
+        linkage(np.sqrt(squared), "ward")[: len(days) - count, :2].astype(int)
+    ):
+        groups[len(days) + step] = sorted(groups.pop(left) + groups.pop(right))
+    distances = squareform(squared)
+    centres = np.empty_like(days)
+    for members in groups.values():
+        # Rounding keeps the choice between equally central days the same on every machine.
+        centres[members] = days[members[distances[np.ix_(members, members)].sum(axis=1).round(9).argmin()]]
+    return centres
+
+
+def rescale(year: np.ndarray, picked: np.ndarray, calendar: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """The picked days of one (day, hour) series, with the `free` ones scaled to keep its annual sum.
+
+    No value rises above the year's peak, which also keeps a capacity factor within 1.
+    """
+    values, weights = year[picked], np.bincount(calendar)
+    target = year[free[calendar]].sum()
+    scaled = _scale_under(values[free], weights[free, None], target, year.max())
+    if scaled is None:
+        # The picked days have too few hours above zero to carry the sum, so each takes its group's mean.
+        scaled = np.array([year[calendar == day].mean(axis=0) for day in np.flatnonzero(free)])
+    values[free] = scaled
+    return values
+
+
+def _squared_distances(values: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """Each profile counts the same, whatever its size and however many variants it has."""
+    spread = np.ptp(values) or 1.0
+    variants = values.reshape(-1, *values.shape[2:])
+    return sum(pdist(variant[days] / spread, "sqeuclidean") for variant in variants) / len(variants)
+
+
+def _scale_under(values: np.ndarray, weights: np.ndarray, target: float, peak: float) -> np.ndarray | None:
+    if abs((values * weights).sum() - target) <= 1e-12 * target:
+        return values
+    capped = np.zeros(values.shape, bool)
+    while (rest := (values * weights)[~capped].sum()) > 0:
+        scaled = np.where(capped, peak, values * max(target - peak * (capped * weights).sum(), 0) / rest)
+        if not (scaled > peak).any():
+            return scaled
+        capped |= scaled > peak
+    return None

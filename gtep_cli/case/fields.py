@@ -1,0 +1,106 @@
+"""How a table column or a TOML key is declared."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from gtep_cli.case.problems import Invalid, suggest
+from gtep_cli.case.text import keyword
+
+Kind = Literal["number", "whole", "bool", "text", "choice", "dates"]
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = -math.inf
+    high: float = math.inf
+    open_low: bool = False
+    open_high: bool = False
+
+    def excludes(self, values: Any) -> Any:
+        """True for a number outside the range. A blank (NaN) is never outside."""
+        below = np.less_equal if self.open_low else np.less
+        above = np.greater_equal if self.open_high else np.greater
+        return below(values, self.low) | above(values, self.high)
+
+    def __str__(self) -> str:
+        low = f"{'above' if self.open_low else 'at least'} {self.low:.10g}" if self.low > -math.inf else ""
+        high = f"{'below' if self.open_high else 'at most'} {self.high:.10g}" if self.high < math.inf else ""
+        return " and ".join(part for part in (low, high) if part)
+
+
+ANY = Range()
+NOT_NEGATIVE = Range(0)
+SHARE = Range(0, 1)
+POSITIVE_SHARE = Range(0, 1, open_low=True)
+BELOW_ONE = Range(0, 1, open_high=True)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column or key. The key `weight` of the TOML table `[risk]` is named `risk.weight`."""
+
+    name: str
+    meaning: str = ""
+    kind: Kind = "number"
+    default: Any = None
+    required: bool = False
+    range: Range = ANY
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    # Y: may name a trajectory. YS: one that may differ by scenario too. H: may name a profile.
+    varies: Literal["", "Y", "YS", "H"] = ""
+    # The table whose rows this text names.
+    refers: str = ""
+    # What a blank means, where the default alone does not say it.
+    blank: str = ""
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in ("number", "whole")
+
+    @property
+    def takes_percent(self) -> bool:
+        return self.unit in ("share", "factor") or self.range.high == 1
+
+    def check(self, value: float) -> float:
+        """The number, if this field may hold it."""
+        if self.range.excludes(value):
+            raise Invalid(self.out_of_range(value))
+        if self.kind != "whole":
+            return value
+        if abs(value - round(value)) > 1e-9:
+            raise Invalid(f"{value:.10g} is not a whole number; round it")
+        return round(value)
+
+    def out_of_range(self, value: float) -> str:
+        message = f"{value:.10g} is out of range; it must be {self.range}"
+        if self.range.high == 1 and 1 <= value <= 100:
+            return f"{message}; for {value:g}% write {value / 100:g}"
+        return message
+
+    def choose(self, text: str) -> str:
+        """The declared spelling of a keyword."""
+        for choice in self.choices:
+            if keyword(choice) == keyword(text):
+                return choice
+        raise Invalid(f"unknown value {text[:80]!r}; {suggest(text, self.choices)}")
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table of the case. Its first field names the rows, which become the dimension `dim`."""
+
+    stem: str
+    dim: str
+    meaning: str
+    fields: tuple[Field, ...]
+
+    @property
+    def file(self) -> str:
+        return f"{self.stem}.csv"
+
+    def __getitem__(self, name: str) -> Field:
+        return next(field for field in self.fields if field.name == name)

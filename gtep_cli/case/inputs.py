@@ -1,0 +1,117 @@
+"""Reads and checks everything in a case directory, before any days are picked."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gtep_cli.case.advice import advise
+from gtep_cli.case.calendars import CALENDAR_FIELDS
+from gtep_cli.case.checks import check_tables
+from gtep_cli.case.files import CaseFiles, find_files
+from gtep_cli.case.horizon import Horizon
+from gtep_cli.case.problems import Place, Problems
+from gtep_cli.case.profiles import PROFILE_FIELDS, Profiles, read_profiles
+from gtep_cli.case.schema import CO2_PRICE, TABLES
+from gtep_cli.case.series import Series
+from gtep_cli.case.settings import read_settings
+from gtep_cli.case.sheets import Sheet, read_sheet, settle_decimals
+from gtep_cli.case.size import refuse_large_model
+from gtep_cli.case.tables import Table, check_references, read_table
+from gtep_cli.case.trajectories import TRAJECTORY_FIELDS, read_trajectories
+
+
+@dataclass
+class Inputs:
+    """A case without errors. `problems` holds its warnings."""
+
+    root: Path
+    settings: dict[str, Any]
+    horizon: Horizon
+    tables: dict[str, Table]
+    profiles: Profiles
+    co2_price: np.ndarray
+    probability: np.ndarray
+    problems: Problems
+
+
+def read_inputs(path: str | Path) -> Inputs:
+    problems = Problems()
+    files = find_files(path, problems)
+    settings = read_settings(files, problems)
+    sheets, profile_sheets = _read_sheets(files, problems)
+    tables = {spec.dim: read_table(spec, sheets[spec.stem]) for spec in TABLES}
+    check_references(tables)
+    scenarios = tables["scenario"]
+    horizon = Horizon(scenarios.names or ["base"], settings["years"], not scenarios.sheet.broken)
+    refuse_large_model(dimension_sizes(tables, horizon, days=1))
+    trajectories = read_trajectories(sheets["trajectories"], horizon)
+    profiles = read_profiles(profile_sheets, sheets["calendar"], horizon)
+    series = Series(horizon, sheets["trajectories"], trajectories, profiles)
+    for table in tables.values():
+        series.resolve(table)
+    co2_price = _co2_price(settings["co2_price"], series, files.settings.name)
+    check_tables(tables, series)
+    _check_extra_days(settings["extra_days"], profiles, files.settings.name, problems)
+    problems.raise_errors()
+    advise(tables, series, settings, co2_price)
+    _fill_blanks(tables)
+    weights = np.nan_to_num(scenarios["probability"], nan=1) if scenarios.names else np.ones(1)
+    return Inputs(
+        files.root, settings, horizon, tables, profiles, co2_price, weights / weights.sum(), problems
+    )
+
+
+def dimension_sizes(tables: dict[str, Table], horizon: Horizon, days: int) -> dict[str, int]:
+    sizes = {dim: len(table) for dim, table in tables.items()}
+    return sizes | {"scenario": len(horizon.scenarios), "year": len(horizon.years), "day": days}
+
+
+def _read_sheets(files: CaseFiles, problems: Problems) -> tuple[dict[str, Sheet], list[Sheet]]:
+    """The tables by their stem, empty where the file is absent, and the profile files."""
+    fields = {spec.stem: spec.fields for spec in TABLES}
+    fields |= {"trajectories": TRAJECTORY_FIELDS, "calendar": CALENDAR_FIELDS}
+    sheets = {stem: Sheet(f"{stem}.csv", problems) for stem in fields}
+    sheets |= {
+        stem: read_sheet(path, path.name, fields[stem], problems) for stem, path in files.tables.items()
+    }
+    profiles = [
+        read_sheet(path, files.label(path), PROFILE_FIELDS, problems) for path in files.profiles.values()
+    ]
+    settle_decimals([*sheets.values(), *profiles])
+    return sheets, profiles
+
+
+def _co2_price(given: float | str, series: Series, file: str) -> np.ndarray:
+    price = series.yearly(given, CO2_PRICE, Place(file, key="co2_price")) if isinstance(given, str) else given
+    return np.full((len(series.horizon.scenarios), len(series.horizon.years)), price, float)
+
+
+def _check_extra_days(dates: list[str], profiles: Profiles, file: str, problems: Problems) -> None:
+    place = Place(file, key="extra_days")
+    if dates and not profiles.dated and profiles.complete:
+        problems.error(
+            place, "needs profiles with time stamps; with chosen days, add the day to them instead"
+        )
+    elif profiles.dated and profiles.days:
+        for day in (day for day in dates if day not in profiles.days):
+            span = f"{profiles.days[0]} to {profiles.days[-1]}, without 29 February"
+            problems.error(place, f"'{day}' is not a day of the profiles; choose from {span}")
+
+
+def _fill_blanks(tables: dict[str, Table]) -> None:
+    """Give the blanks that depend on other cells their values, and round what must be whole."""
+    thermal, hydro, gas = tables["thermal"].values, tables["hydro"].values, tables["gas_zone"].values
+    thermal["heat_rate"] = np.where(thermal["fuel"] == "", 0.0, thermal["heat_rate"])
+    thermal["min_units"] = np.abs(np.ceil(thermal["min_units"] - 1e-9))
+    thermal["max_units"] = np.floor(thermal["max_units"] + 1e-9)
+    for column in ("min_up_h", "min_down_h"):
+        thermal[column] = np.maximum(thermal[column], 1)
+    for column in ("pump_mw", "storage_hours"):
+        hydro[column] = np.where(hydro["kind"] == "run_of_river", 0.0, hydro[column])
+    gas["price"] = np.nan_to_num(gas["price"])
+    for links in (tables["line"].values, tables["pipeline"].values):
+        links["reverse_mw"] = np.where(
+            np.isnan(links["reverse_mw"]), links["forward_mw"], np.abs(links["reverse_mw"])
+        )

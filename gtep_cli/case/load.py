@@ -1,0 +1,48 @@
+"""Loads a case directory into one validated Dataset."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from gtep_cli.case.checks import check_inflow
+from gtep_cli.case.dataset import assemble
+from gtep_cli.case.days import Days, all_days, chosen_days, pick_days
+from gtep_cli.case.fields import Field
+from gtep_cli.case.inputs import Inputs, dimension_sizes, read_inputs
+from gtep_cli.case.keys import read_keys
+from gtep_cli.case.schema import DAY_COUNT
+from gtep_cli.case.size import refuse_large_model
+from gtep_cli.errors import InputError
+
+
+def load_case(path: str | Path, days: int | None = None) -> xr.Dataset:
+    """The case on its representative days; `days` overrides its `representative_days`.
+
+    Raises InputError with every problem found, one per line.
+    """
+    days = read_keys({"days": days}, [Field("days", kind="whole", range=DAY_COUNT)]).get("days")
+    inputs = read_inputs(path)
+    if inputs.profiles.dated:
+        operated = pick_days(inputs, days or inputs.settings["representative_days"])
+    else:
+        operated = chosen_days(inputs)
+        if days not in (None, len(operated.labels)):
+            raise InputError(
+                f"days: {days} cannot be picked, as the case has no profiles with time stamps and comes with "
+                f"its own {len(operated.labels)}; leave the option out"
+            )
+    refuse_large_model(dimension_sizes(inputs.tables, inputs.horizon, len(operated.labels)))
+    return _finish(inputs, operated)
+
+
+def load_full_year(path: str | Path) -> xr.Dataset:
+    """The case on all 365 days in order, each with weight 1 and nothing rescaled."""
+    inputs = read_inputs(path)
+    return _finish(inputs, all_days(inputs))
+
+
+def _finish(inputs: Inputs, days: Days) -> xr.Dataset:
+    case = assemble(inputs, days)
+    check_inflow(inputs.tables["hydro"], case)
+    inputs.problems.raise_errors()
+    return case

@@ -1,0 +1,111 @@
+"""The one number parser: decimal commas, thousands separators and percentages."""
+
+import re
+from collections.abc import Iterable
+
+from gtep_cli.case.problems import Invalid, quote
+from gtep_cli.case.size import MAX_NUMBER
+
+_SHAPE = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,3})? ?(%?)")
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u202f": " ", "\u2009": " "})
+_NOT_A_VALUE = re.compile(r"[+-]?(nan|inf|infinity|\u221e)|n/?a|null|none|#.*|-+|\?+", re.IGNORECASE)
+
+
+def _digits(decimal: str, groups: str) -> re.Pattern[str]:
+    # The second form of grouping is India's, as in 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{groups}]\d{{3}})+|[1-9]\d?(?:[{groups}]\d\d)+[{groups}]\d{{3}}"
+    return re.compile(rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+")
+
+
+_DIGITS = {".": _digits(".", ",' "), ",": _digits(",", ".' ")}
+
+
+def parse_number(text: str, decimal: str = ".", percent: bool = True) -> float:
+    """The number in a cell.
+
+    `decimal` is the file's decimal mark, and matters only where the cell can be read two ways. It is
+    "" if the file does not show one, and "point" if only a point can be taken for granted.
+    """
+    readings = _readings(text)
+    if not readings:
+        raise Invalid(not_a_number(text))
+    if text.endswith("%") and not percent:
+        raise Invalid(f"{quote(text)} is a percentage, but this is not a share; give the amount itself")
+    value = _choose(text, readings, decimal)
+    if abs(value) > MAX_NUMBER:
+        raise Invalid(
+            f"{quote(text)} is too large; numbers go up to {MAX_NUMBER:g}, and a blank limit is no limit"
+        )
+    return value
+
+
+def is_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
+def is_placeholder(text: str) -> bool:
+    """True for what programs write in place of a number, such as NaN or #N/A."""
+    return bool(_NOT_A_VALUE.fullmatch(text))
+
+
+def not_a_number(text: str) -> str:
+    if not text:
+        return "is blank; enter a number"
+    if is_placeholder(text):
+        return f"{quote(text)} is not a finite number; enter one, or clear the cell if it has a default"
+    return f"{quote(text)} is not a number; enter one such as 1234.5, without a unit or currency sign"
+
+
+def decimal_marks(columns: Iterable[list[str]]) -> set[str]:
+    """The decimal marks that the cells prove: `0,5` and `1.234.567` each prove a comma."""
+    marks: set[str] = set()
+    for cells in columns:
+        text = "".join(cells)
+        # Once a mark is proved, only cells that hold the other one, or two of it, can disagree.
+        if marks == {"."} and "," not in text:
+            continue
+        for cell in set(cells):
+            if ("." in cell or "," in cell) and len(readings := _readings(cell)) == 1:
+                marks.update(readings)
+                if "," not in text or "." not in text:
+                    break
+    return marks
+
+
+def is_two_way(text: str) -> bool:
+    """True for a cell such as `1,234`, whose value depends on the decimal mark."""
+    return len(set(_readings(text).values())) > 1
+
+
+def _choose(text: str, readings: dict[str, float], decimal: str) -> float:
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if decimal in readings:
+        return readings[decimal]
+    if decimal == "point" and "," not in text:
+        return readings["."]
+    small, large = sorted(readings.values(), key=abs)
+    raise Invalid(
+        f"{quote(text)} is ambiguous, as nothing in the file shows whether its mark separates decimals or "
+        f"thousands; write {large:.10g} or {small:.{6 if text.endswith('%') else 4}f}"
+    )
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that it fits."""
+    if len(text) > 60:
+        return {}
+    text = text.translate(_SPELLINGS)
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    if not (match := _SHAPE.fullmatch(text)):
+        return {}
+    sign, digits, exponent, percent = match.groups("")
+    power = int(exponent[1:] or 0) - (2 if percent else 0)
+    readings = {}
+    for mark, pattern in _DIGITS.items():
+        plain = re.sub(rf"[^\d{mark}]", "", digits).replace(mark, ".")
+        grouped = len(plain) < len(digits)
+        if pattern.fullmatch(digits) and not (exponent and grouped):
+            readings[mark] = float(f"{sign}{plain}e{power}")
+    return readings

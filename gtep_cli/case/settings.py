@@ -1,0 +1,53 @@
+"""Reads case.toml."""
+
+from typing import Any
+
+from gtep_cli.case.files import CaseFiles
+from gtep_cli.case.keys import check_keys, read_toml
+from gtep_cli.case.problems import Place, Problems
+from gtep_cli.case.schema import FORMAT, SETTINGS
+from gtep_cli.case.size import MAX_YEARS
+from gtep_cli.errors import InputError
+
+
+def read_settings(files: CaseFiles, problems: Problems) -> dict[str, Any]:
+    """Every key with its default filled in, and `years`, which is empty if the horizon is wrong."""
+    file = files.settings.name
+    document = read_toml(files.settings, file, problems)
+    given = {} if document is None else check_keys(document, SETTINGS, file, problems)
+    settings = {key.name: key.default for key in SETTINGS}
+    settings["name"] = files.root.resolve().name
+    settings["base_year"] = given.get("first_year")
+    settings |= {name: value for name, value in given.items() if value is not None}
+    if settings["format"] > FORMAT:
+        # Its other keys and tables may be right in that format, so they are not reported.
+        raise InputError(
+            f"{file}, key format: the case is in format {settings['format']}, "
+            f"but this gtep reads format {FORMAT}; upgrade gtep"
+        )
+    if settings["discount_rate"] and "discount_operation" not in given:
+        problems.error(
+            Place(file, key="discount_operation"),
+            "is required when discount_rate is not 0; "
+            "write true to discount operating costs too, or false to discount investment only",
+        )
+    return settings | {"years": _years(settings, file, problems)}
+
+
+def _years(settings: dict[str, Any], file: str, problems: Problems) -> list[int]:
+    first, last, base = settings["first_year"], settings["last_year"], settings["base_year"]
+    if first is None or last is None:
+        return []
+    if abs(base - first) > MAX_YEARS:
+        message = f"{base} is more than {MAX_YEARS} years from first_year {first}; check it"
+        problems.error(Place(file, key="base_year"), message)
+    if last < first:
+        problems.error(Place(file, key="last_year"), f"{last} is before first_year {first}; swap them")
+    elif last - first >= MAX_YEARS:
+        message = (
+            f"{last} makes {last - first + 1:,} years, over the limit of {MAX_YEARS}; shorten the horizon"
+        )
+        problems.error(Place(file, key="last_year"), message)
+    else:
+        return list(range(first, last + 1))
+    return []

@@ -1,0 +1,79 @@
+"""The limits on a case's size, and estimates of the model's size and memory."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from gtep_cli.case.schema import HOURS
+from gtep_cli.errors import InputError
+
+MAX_FILE_BYTES = 100_000_000
+MAX_CELLS = 20_000_000
+MAX_TABLE_ROWS = 20_000
+MAX_YEARS = 100
+MAX_SCENARIOS = 1_000
+MAX_HOURLY_VALUES = 250_000_000
+MAX_VARIABLES = 2_000_000_000
+# Solvers take anything much larger for infinity.
+MAX_NUMBER = 1e15
+
+BASE_BYTES = 350_000_000
+BYTES_PER_VARIABLE = 45
+BYTES_PER_WORKER_VARIABLE = 2_500
+
+_HOURLY_VARIABLES = {
+    "zone": 3,
+    "gas_zone": 4,
+    "thermal": 4,
+    "hydro": 3,
+    "battery": 3,
+    "ptg": 1,
+    "line": 1,
+    "pipeline": 1,
+}
+
+
+@dataclass(frozen=True)
+class ModelSize:
+    """An operation is one year in one scenario. The counts of variables are approximate."""
+
+    operations: int
+    variables_per_operation: int
+
+    @property
+    def variables(self) -> int:
+        return self.operations * self.variables_per_operation
+
+
+def model_size(case: xr.Dataset) -> ModelSize:
+    return _size(case.sizes)
+
+
+def estimate_memory(case: xr.Dataset, workers: int) -> int:
+    """The bytes that a solve needs at its peak."""
+    size = model_size(case)
+    solving = min(workers, size.operations) * size.variables_per_operation
+    return int(BASE_BYTES + BYTES_PER_VARIABLE * size.variables + BYTES_PER_WORKER_VARIABLE * solving)
+
+
+def refuse_large_model(sizes: Mapping[str, int]) -> None:
+    if (variables := _size(sizes).variables) > MAX_VARIABLES:
+        raise InputError(
+            f"the model would have at least {variables:,} variables, over the limit of {MAX_VARIABLES:,}; "
+            "use fewer days, years, scenarios or assets"
+        )
+
+
+def refuse_many_values(count: int, what: str) -> None:
+    if count > MAX_HOURLY_VALUES:
+        raise InputError(
+            f"{what} would hold {count:,} values, over the limit of {MAX_HOURLY_VALUES:,}; "
+            "use fewer days, years or scenarios, or let fewer profiles differ by scenario and year"
+        )
+
+
+def _size(sizes: Mapping[Any, int]) -> ModelSize:
+    per_hour = sum(count * sizes[dim] for dim, count in _HOURLY_VARIABLES.items())
+    return ModelSize(sizes["scenario"] * sizes["year"], per_hour * sizes["day"] * HOURS)
