@@ -1,0 +1,27 @@
+"""The CO2 cap. The renewable share concerns the plan alone, so it is an investment rule."""
+
+from typing import Any
+
+import numpy as np
+
+from gtep_cli.model import inputs
+from gtep_cli.model.builder import YEARLY, Builder
+
+# The row counts in tonnes per hour: in tonnes per year its right-hand side would swamp solver tolerances.
+CO2_ROW_HOURS = inputs.DAYS_PER_YEAR * inputs.HOURS_PER_DAY
+
+
+def add_co2_cap(b: Builder, output: Any) -> None:
+    """a year's emissions <= max_co2_t, by area and scenario"""
+    case = b.case
+    capped = np.isfinite(case.area_max_co2_t)
+    if not capped.any():
+        return
+    daily = (output.sum("hour") * (case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal"))).sum("thermal")
+    emitted = (daily * case.day_weight).sum("day")
+    if b.start is None:
+        b.require("co2_cap", emitted / CO2_ROW_HOURS <= case.area_max_co2_t.where(capped, 0) / CO2_ROW_HOURS, capped)
+    else:
+        within = b.variable("co2_within", "area", -np.inf, b.start.co2_budget, over=YEARLY)
+        beyond = b.variable("co2_beyond", "area", over=YEARLY)
+        b.require("co2_budget", emitted - within - beyond == 0)

@@ -1,0 +1,137 @@
+"""Write the operation in linopy once, and cut it into a block per year and group of scenarios."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.model import inputs
+from gtep_cli.model.assets import IN_SERVICE
+from gtep_cli.model.builder import new_model
+from gtep_cli.model.costs import Rate, operating_rates
+from gtep_cli.model.operation import ELASTIC_ROWS, PRICED_ROWS, WHOLE_VARIABLES, add_operation
+from gtep_cli.solver.block import Block, Costs, make_block
+from gtep_cli.solver.clock import Clock
+from gtep_cli.solver.layout import Layout, lay_out
+from gtep_cli.solver.program import Program
+
+# Years are written together, which is quick, up to about this many asset-hours, which bounds the memory.
+_ASSET_HOURS_AT_ONCE = 120_000
+# A long chain of siblings saves pivots, but a round needs this many tasks to keep workers busy.
+_ENOUGH_BLOCKS, _SHORTEST_CHAIN = 16, 6
+
+
+@dataclass(frozen=True)
+class Operations:
+    """Every year and scenario of a case, ready to be operated."""
+
+    case: xr.Dataset
+    blocks: list[Block]
+    columns: Layout
+    rows: Layout
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.case.sizes["scenario"], self.case.sizes["year"]
+
+
+@dataclass(frozen=True)
+class Written:
+    """A linopy model's matrix, and the positions in it over (scenario, year, place in the layout)."""
+
+    program: Program
+    columns: Layout
+    rows: Layout
+    column_at: np.ndarray
+    row_at: np.ndarray
+    plan_at: np.ndarray
+
+    def block(
+        self, at: tuple[int, int], year: int, scenarios: dict[int, str], costs: Costs, reach: Sequence[np.ndarray]
+    ) -> Block:
+        """The operation at a (scenario, year) position, for plans between the two arrays of `reach`."""
+        rows = np.flatnonzero(self.row_at[at] >= 0)
+        program = self.program.part(self.row_at[at][rows], np.append(self.column_at[at], self.plan_at[at[1]]))
+        size = self.columns.size
+        program = replace(
+            program,
+            lower=np.append(program.lower[:size], reach[0]),
+            upper=np.append(program.upper[:size], reach[1]),
+            whole=np.append(self.columns.marks(WHOLE_VARIABLES), np.zeros(len(reach[0]), bool)),
+        )
+        priced, elastic = (self.rows.marks(names)[rows] for names in (PRICED_ROWS, ELASTIC_ROWS))
+        return make_block(year, scenarios, program, costs, rows, priced, elastic)
+
+
+def write(case: xr.Dataset, start: xr.Dataset | None = None) -> Written:
+    with new_model() as model:
+        add_operation(model, case, start)
+        variables = {name: model.variables[name].labels for name in model.variables}
+        plan = [variables.pop(name).values for name in IN_SERVICE.values() if name in variables]
+        columns, column_labels = lay_out(variables)
+        rows, row_labels = lay_out({name: model.constraints[name].labels for name in model.constraints})
+        plan_labels = np.concatenate([np.zeros((case.sizes["year"], 0), int), *plan], axis=1)
+        column_of = model.variables.label_index.label_to_pos
+        row_of = np.append(model.constraints.label_index.label_to_pos, -1)
+        program = Program.of(model.matrices)
+    return Written(program, columns, rows, column_of[column_labels], row_of[row_labels], column_of[plan_labels])
+
+
+def cost_table(case: xr.Dataset, rates: list[Rate], layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Prices over (scenario, year, price), each column's price, and its weight by year."""
+    shape = {"scenario": case.sizes["scenario"], "year": case.sizes["year"]}
+    prices = [np.zeros((*shape.values(), 1))]
+    price_of = np.zeros(layout.size, np.int32)
+    weight = np.ones((shape["year"], layout.size))
+    for rate in rates:
+        if (place := layout.places.get(rate.variable)) is None:
+            continue
+        count = place.shape[-1]
+        price_of[place.values] = sum(p.shape[-1] for p in prices) + np.arange(count)
+        prices.append(rate.price.variable.set_dims(shape | {place.dims[-1]: count}).values)
+        if "day" in place.dims:
+            weight[:, place.values] = case.day_weight.variable.set_dims({"year": shape["year"], **place.sizes}).values
+    return np.concatenate(prices, axis=-1), price_of, weight
+
+
+def build_operations(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> Operations:
+    """`reach` holds the least and the most that any plan to be operated has, over (year, asset)."""
+    groups, blocks = inputs.sibling_groups(case), []
+    years, names = case.year.values, case.scenario.values
+    for some_groups, some_years in _batches(case, groups):
+        clock.check()
+        written = write(case.isel(scenario=[group[0] for group in some_groups], year=some_years))
+        in_years = case.isel(year=some_years)
+        prices, price_of, weight = cost_table(in_years, operating_rates(in_years), written.columns)
+        for g, y in np.ndindex(len(some_groups), len(some_years)):
+            year = some_years[y]
+            scenarios = {s: f"year {years[year]}, scenario {names[s]}" for s in some_groups[g]}
+            costs = Costs(prices[some_groups[g], y], price_of, weight[y])
+            block = written.block((g, y), year, scenarios, costs, [limit[year] for limit in reach])
+            blocks += _chains(block, -(-_ENOUGH_BLOCKS // (len(groups) * len(years))))
+    return Operations(case, blocks, written.columns, written.rows)
+
+
+def _batches(case: xr.Dataset, groups: list[list[int]]) -> Iterator[tuple[list[list[int]], list[int]]]:
+    assets = sum(case.sizes[dim] for dim in (*IN_SERVICE, "zone", "gas_zone"))
+    at_once = max(_ASSET_HOURS_AT_ONCE // (assets * case.sizes["day"] * case.sizes["hour"]), 1)
+    years = list(range(case.sizes["year"]))
+    group_step = max(at_once // len(years), 1)
+    for g in range(0, len(groups), group_step):
+        for y in range(0, len(years), at_once):
+            yield groups[g : g + group_step], years[y : y + at_once]
+
+
+def _chains(block: Block, wanted: int) -> list[Block]:
+    """Order the siblings so that each follows its nearest in price, and cut the order into chains."""
+    prices = block.costs.prices
+    typical = np.abs(prices).max(axis=0)
+    relative = prices / np.where(typical > 0, typical, 1)
+    order = [int(np.argmin(relative.sum(axis=1)))]
+    while len(order) < len(prices):
+        distance = np.abs(relative - relative[order[-1]]).sum(axis=1)
+        distance[order] = np.inf
+        order.append(int(np.argmin(distance)))
+    count = max(min(wanted, len(order) // _SHORTEST_CHAIN), 1)
+    return [block.siblings(chain.tolist()) for chain in np.array_split(order, count)]

@@ -1,0 +1,43 @@
+"""Saved progress: named records of arrays and JSON, each written whole or not at all."""
+
+import json
+import os
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gtep_cli.errors import InputError
+
+_NOTES = "notes.json"
+
+
+class Checkpoint:
+    """With no folder, nothing is kept."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+
+    def save(self, name: str, notes: dict[str, Any], **arrays: Any) -> None:
+        if self.folder is None:
+            return
+        draft = self.folder / f"{name}.draft"
+        with draft.open("wb") as file:
+            np.savez(file, allow_pickle=False, **arrays, **{_NOTES: np.frombuffer(json.dumps(notes).encode(), np.uint8)})
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self.folder / f"{name}.npz")
+
+    def load(self, name: str) -> tuple[dict[str, Any], dict[str, np.ndarray]] | None:
+        if self.folder is None or not (path := self.folder / f"{name}.npz").exists():
+            return None
+        try:
+            # The archive's checksums catch damage that leaves its length alone.
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                arrays = dict(archive)
+            return json.loads(arrays.pop(_NOTES).tobytes()), arrays
+        except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile):
+            raise InputError(
+                f"the checkpoint file {path} is damaged; run with --overwrite instead of --resume to start afresh"
+            ) from None

@@ -1,0 +1,184 @@
+"""The only module that touches highspy. HiGHS reports errors by return value, so each one is checked."""
+
+import enum
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from gtep_cli.errors import GtepError
+from gtep_cli.solver.clock import Clock, OutOfTimeError
+from gtep_cli.solver.program import Program
+
+_MODEL = highspy.HighsModelStatus
+_BASIS = highspy.HighsBasisStatus
+_BASIS_CODES = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper, _BASIS.kZero], dtype=object)
+_ROW_WISE, _MINIMISE, _FEASIBLE = 2, 1, 2
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
+_NO_LIMIT = 2**31 - 1
+
+
+class Status(enum.Enum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    STOPPED = "stopped"
+
+
+_STATUS = {
+    _MODEL.kOptimal: Status.OPTIMAL,
+    _MODEL.kInfeasible: Status.INFEASIBLE,
+    _MODEL.kUnbounded: Status.UNBOUNDED,
+}
+_LIMITS = (_MODEL.kTimeLimit, _MODEL.kInterrupt, _MODEL.kSolutionLimit, _MODEL.kObjectiveTarget)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` is None when no feasible point was found; `bound` is proven."""
+
+    status: Status
+    values: np.ndarray | None
+    objective: float
+    bound: float
+
+
+class Solver:
+    """One program, which can be changed and solved again from its last basis. `name` is for errors."""
+
+    def __init__(self, program: Program, name: str, clock: Clock, **options: Any) -> None:
+        self.name, self._clock, self._program = name, clock, program
+        self._highs = highspy.Highs()
+        self._warm = False
+        self._set(output_flag=False, threads=1, **options)
+        for hook in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
+            getattr(self._highs, hook).subscribe(lambda event: event.interrupt(clock.cancelled.is_set()))
+        if not (np.isfinite(program.cost).all() and np.isfinite(program.matrix.data).all()):
+            raise GtepError(f"{name}: the model holds a number that is not finite")
+        matrix = program.matrix
+        self._check(
+            self._highs.passModel(
+                *matrix.shape[::-1], matrix.nnz, _ROW_WISE, _MINIMISE, 0.0,
+                program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
+                matrix.indptr[:-1], matrix.indices, matrix.data, program.whole.astype(np.int32),
+            ),
+            "loading the model",
+        )  # fmt: skip
+
+    def _check(self, status: Any, doing: str) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise GtepError(f"{self.name}: HiGHS failed while {doing}")
+
+    def _set(self, **options: Any) -> None:
+        for option, value in options.items():
+            self._check(self._highs.setOptionValue(option, value), f"setting {option}")
+
+    def change_cost(self, cost: np.ndarray) -> None:
+        columns = np.arange(len(cost), dtype=np.int32)
+        self._check(self._highs.changeColsCost(len(cost), columns, cost), "changing costs")
+
+    def change_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "changing bounds")
+
+    def basis(self) -> np.ndarray:
+        """Which columns, then which rows, are basic: all that a later dual simplex needs."""
+        status, basic = self._highs.getBasicVariables()
+        self._check(status, "reading the basis")
+        rows, columns = self._program.matrix.shape
+        mask = np.zeros(columns + rows, bool)
+        mask[np.where(basic >= 0, basic, columns - 1 - basic)] = True
+        return mask
+
+    def start_from(self, basic: np.ndarray) -> None:
+        program = self._program
+        lower, upper = np.append(program.lower, program.row_lower), np.append(program.upper, program.row_upper)
+        codes = _BASIS_CODES[np.select([basic, np.isfinite(lower), np.isfinite(upper)], [1, 0, 2], 3)].tolist()
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = codes[: len(program.cost)], codes[len(program.cost) :]
+        basis.valid, basis.alien = True, False
+        self._check(self._highs.setBasis(basis), "setting the basis")
+        self._warm = True
+
+    def _run(self, clock_so_far: float = 0.0, **options: Any) -> Any:
+        self._clock.check()
+        self._set(time_limit=clock_so_far + self._clock.left(), **options)
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def solve_lp(self, new_costs: bool = False, method: str = "simplex") -> Status:
+        """Try warm, then cold, then by interior point. After a change of costs alone, primal simplex is quick."""
+        attempts: list[dict[str, Any]] = [{"solver": method}, {"solver": "ipm" if method == "simplex" else "simplex"}]
+        if self._warm:
+            # A warm start that needs this many pivots is slower than presolve and a cold start.
+            patience = max(self._program.matrix.shape[0] // 2, 1000)
+            strategy = _PRIMAL_SIMPLEX if new_costs else _DUAL_SIMPLEX
+            attempts.insert(0, {"solver": "simplex", "simplex_strategy": strategy, "simplex_iteration_limit": patience})
+        defaults = {
+            "simplex_strategy": _DUAL_SIMPLEX,
+            "simplex_iteration_limit": _NO_LIMIT,
+            "simplex_dual_edge_weight_strategy": _DEVEX,
+        }
+        for attempt in attempts:
+            # For an LP, HiGHS's time limit counts every run of this object.
+            status = self._run(self._highs.getRunTime(), **defaults | attempt)
+            if status in (_MODEL.kTimeLimit, _MODEL.kInterrupt):
+                raise OutOfTimeError
+            if status in _STATUS:
+                self._warm = status == _MODEL.kOptimal or self._warm
+                return _STATUS[status]
+            self._highs.clearSolver()
+        raise self._failure(status)
+
+    def _failure(self, status: Any) -> GtepError:
+        return GtepError(f"{self.name}: HiGHS ended with status '{self._highs.modelStatusToString(status)}'")
+
+    def solve_mip(self, start: np.ndarray | None = None) -> Outcome:
+        if start is not None:
+            columns = np.arange(len(start), dtype=np.int32)
+            self._check(self._highs.setSolution(len(start), columns, start), "taking a first solution")
+        status = self._run()
+        if status == _MODEL.kUnboundedOrInfeasible:
+            relaxation = Solver(self._program.relaxed(), self.name, self._clock).solve_lp()
+            return _unsolved(Status.UNBOUNDED if relaxation is Status.UNBOUNDED else Status.INFEASIBLE)
+        if status in (_MODEL.kInfeasible, _MODEL.kUnbounded):
+            return _unsolved(_STATUS[status])
+        if status != _MODEL.kOptimal and status not in _LIMITS:
+            raise self._failure(status)
+        info = self._highs.getInfo()
+        values = self.values() if info.primal_solution_status == _FEASIBLE else None
+        objective = np.inf if values is None else info.objective_function_value
+        return Outcome(_STATUS.get(status, Status.STOPPED), values, objective, info.mip_dual_bound)
+
+    def objective(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    def values(self) -> np.ndarray:
+        return np.array(self._highs.getSolution().col_value)
+
+    def row_duals(self) -> np.ndarray:
+        return np.array(self._highs.getSolution().row_dual)
+
+
+def _unsolved(status: Status) -> Outcome:
+    return Outcome(status, None, np.inf, np.inf if status is Status.INFEASIBLE else -np.inf)
+
+
+def solve(
+    program: Program,
+    name: str,
+    clock: Clock,
+    start: np.ndarray | None = None,
+    method: str = "simplex",
+    **options: Any,
+) -> Outcome:
+    """Solve once, as a MIP if any column is whole."""
+    if not len(program.cost):
+        return Outcome(Status.OPTIMAL, np.zeros(0), 0.0, 0.0)
+    solver = Solver(program, name, clock, **options)
+    if program.whole.any():
+        return solver.solve_mip(start)
+    status = solver.solve_lp(method=method)
+    if status is not Status.OPTIMAL:
+        return _unsolved(status)
+    return Outcome(status, solver.values(), solver.objective(), solver.objective())
