@@ -30,6 +30,14 @@ def advise(tables: dict[str, Table], series: Series, settings: dict[str, Any], c
             column,
             "is run-of-river, so this is ignored",
         )
+    _advise_on_unused(series)
+
+
+def _advise_on_unused(series: Series) -> None:
+    for name, trajectory in series.trajectories.items():
+        if trajectory and not trajectory.used:
+            message = f"nothing uses trajectory {quote(name)}; it applies only where a cell or key names it"
+            series.sheet.problems.warn(series.sheet.place(trajectory.rows[0], "trajectory"), message)
     for profile in series.profiles.by_name.values():
         if not profile.used:
             message = (
@@ -127,7 +135,7 @@ def _advise_on_penalty(tables: dict[str, Table], penalty: float, co2_price: np.n
         cost[..., index] += prices[thermal["fuel"][index]] * thermal["heat_rate"][index]
     if dearer := [thermal.names[index] for index in thermal.where(cost > penalty)]:
         message = (
-            f"the penalty of {penalty:g} is below the marginal cost of {listed(dearer)} (up to {cost.max():,.0f}), "
-            "so demand is shed before they run; raise it"
+            f"the penalty of {penalty:g} is below the marginal cost of {listed(dearer)} "
+            f"(up to {cost.max():,.0f}), so demand is shed before they run; raise it"
         )
         thermal.sheet.problems.warn(Place("case.toml", key="penalties.unserved_power"), message)

@@ -101,7 +101,7 @@ def _check_probabilities(scenarios: Table) -> None:
 def _check_fuels(tables: dict[str, Table]) -> None:
     fuels, thermal = tables["fuel"], tables["thermal"]
     for index in fuels.where(np.char.lower(fuels["fuel"]) == GAS):
-        message = f"{quote(fuels.names[index])} is reserved for the gas network; price it in gas_zones.csv, or rename it"
+        message = f"{quote(fuels.names[index])} is reserved; price gas in gas_zones.csv, or rename it"
         fuels.sheet.error(index, "fuel", message)
     _require(thermal, "heat_rate", thermal["fuel"] != "", "a plant with a fuel")
 
@@ -114,8 +114,8 @@ def _check_gas_connections(tables: dict[str, Table]) -> None:
         table = tables[dim]
         for index in table.where(np.isin(table["zone"], without_gas) & uses_gas):
             message = (
-                f"{quote(table.names[index])} {verb}, but zone {quote(table['zone'][index])} has no gas zone; "
-                f"fill in its gas_zone in {zones.sheet.file}"
+                f"{quote(table.names[index])} {verb}, but zone {quote(table['zone'][index])} "
+                f"has no gas zone; fill in its gas_zone in {zones.sheet.file}"
             )
             table.sheet.error(index, "zone", message)
 
@@ -132,7 +132,7 @@ def _check_battery_level(batteries: Table) -> None:
     loss = batteries["self_discharge"] * batteries["initial_level"] * batteries["storage_hours"]
     for index in batteries.where(loss > batteries["charge_efficiency"] + 1e-9):
         message = (
-            f"{batteries['initial_level'][index]:g} cannot be held, as self_discharge drains the battery faster "
-            "than it can charge; lower one of them"
+            f"{batteries['initial_level'][index]:g} cannot be held, as self_discharge drains the battery "
+            "faster than it can charge; lower one of them"
         )
         batteries.sheet.error(index, "initial_level", message)

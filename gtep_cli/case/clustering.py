@@ -6,13 +6,13 @@ from scipy.spatial.distance import pdist, squareform
 
 
 def medoids(profiles: list[np.ndarray], days: np.ndarray, count: int) -> np.ndarray:
-    """For each of `days`, the real day at the centre of its group, with exactly `count` groups by Ward's method."""
+    """For each of `days`, the real day at the centre of its group, among `count` groups by Ward's method."""
     if count >= len(days):
         return days
     squared = sum(
         (_squared_distances(values, days) for values in profiles), np.zeros(len(days) * (len(days) - 1) // 2)
     )
-    # Replaying the merges gives exactly `count` groups even when days are identical, which a cut by height does not.
+    # Unlike a cut by height, replaying the merges gives `count` groups even when days are identical.
     groups = {position: [position] for position in range(len(days))}
     for step, (left, right) in enumerate(
         linkage(np.sqrt(squared), "ward")[: len(days) - count, :2].astype(int)
@@ -45,7 +45,7 @@ def _squared_distances(values: np.ndarray, days: np.ndarray) -> np.ndarray:
     """Each profile counts the same, whatever its size and however many variants it has."""
     spread = np.ptp(values) or 1.0
     variants = values.reshape(-1, *values.shape[2:])
-    return sum(pdist(variant[days] / spread, "sqeuclidean") for variant in variants) / len(variants)
+    return pdist(np.hstack(list(variants[:, days] / spread)), "sqeuclidean") / len(variants)
 
 
 def _scale_under(values: np.ndarray, weights: np.ndarray, target: float, peak: float) -> np.ndarray | None:

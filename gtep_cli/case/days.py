@@ -100,7 +100,7 @@ def _hardest_day(inputs: Inputs, profiles: dict[str, np.ndarray]) -> int:
 def _terms(
     table: Table, column: str, weights: np.ndarray, profiles: dict[str, np.ndarray]
 ) -> list[tuple[np.ndarray, np.ndarray]]:
-    """A column's weighted sum over the rows, as a (scenario, year) weight on each profile and on a constant."""
+    """A column's weighted sum over rows, as a (scenario, year) weight on each profile and on a constant."""
     total: dict[str, Any] = {}
     for index, name in table.named[column].items():
         total[name] = total.get(name, 0) + weights[..., index]

@@ -88,7 +88,7 @@ def _unit_conflicts(case: xr.Dataset) -> Iterator[str]:
 
 
 def _most_new_mw(case: xr.Dataset, dim: str) -> tuple[np.ndarray, np.ndarray]:
-    """The most new capacity in service over (year, asset), and the year whose max_mw sets it (-1: none is built).
+    """The most new capacity over (year, asset), and the year whose max_mw sets it (-1: none can be built).
 
     New capacity cannot be retired, so it is bounded by the room in any year that all of it also serves.
     """
@@ -113,8 +113,9 @@ def _capacity_conflicts(case: xr.Dataset, dim: str) -> Iterator[str]:
     names, years = case[dim].values, case.year.values
     for year, asset in _first_years(_exceeds(existing, limit)):
         yield (
-            f"{dim} {names[asset]} has {existing[year, asset]:,.10g} MW in {years[year]} (existing_mw), above its "
-            f"max_mw of {limit[year, asset]:,.10g}, and cannot be retired; let existing_mw fall as a trajectory"
+            f"{dim} {names[asset]} has {existing[year, asset]:,.10g} MW in {years[year]} (existing_mw), "
+            f"above its max_mw of {limit[year, asset]:,.10g}, and cannot be retired; "
+            "let existing_mw fall as a trajectory"
         )
     new, binding = _most_new_mw(case, dim)
     for year, asset in _first_years(_exceeds(least, existing + new)):
@@ -124,7 +125,7 @@ def _capacity_conflicts(case: xr.Dataset, dim: str) -> Iterator[str]:
                 "(see capex_per_kw, lead_years and lifetime_years)"
             )
         else:
-            why = f"what is built for that also serves {years[other]}, when max_mw is {limit[other, asset]:,.10g}"
+            why = f"it would still serve in {years[other]}, when max_mw is {limit[other, asset]:,.10g}"
         yield f"{dim} {names[asset]} needs {least[year, asset]:,.10g} MW in {years[year]} (min_mw), but {why}"
 
 
@@ -151,7 +152,8 @@ def _unreachable_shares(case: xr.Dataset) -> Iterator[str]:
             later = f" (nor in {listed(case.year.values[short[1:]])})" if short.size > 1 else ""
             yield (
                 f"area {case.area.values[area]} cannot reach its {100 * share[year]:.4g}% renewable share in "
-                f"{case.year.values[year]}: at most {reached:g}% within max_mw and what can be built by then{later}"
+                f"{case.year.values[year]}: at most {reached:g}% within max_mw, "
+                f"with all that can be built by then{later}"
             )
 
 

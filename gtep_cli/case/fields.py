@@ -62,8 +62,12 @@ class Field:
         return self.kind in ("number", "whole")
 
     @property
+    def is_fraction(self) -> bool:
+        return self.kind == "number" and self.range.high == 1
+
+    @property
     def takes_percent(self) -> bool:
-        return self.unit in ("share", "factor") or self.range.high == 1
+        return self.is_fraction or self.unit == "factor"
 
     def check(self, value: float) -> float:
         """The number, if this field may hold it."""
@@ -77,7 +81,7 @@ class Field:
 
     def out_of_range(self, value: float) -> str:
         message = f"{value:.10g} is out of range; it must be {self.range}"
-        if self.range.high == 1 and 1 <= value <= 100:
+        if self.is_fraction and 1 <= value <= 100:
             return f"{message}; for {value:g}% write {value / 100:g}"
         return message
 

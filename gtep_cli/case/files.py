@@ -44,6 +44,7 @@ def find_files(path: str | Path, problems: Problems) -> CaseFiles:
                 _add_profiles(found, entry, problems)
             else:
                 _add_table(found, entry, problems)
+        _note_unread_tables(found, problems)
     except (OSError, ValueError) as error:
         raise InputError(f"{root}: cannot be read: {error}") from None
     return found
@@ -89,13 +90,14 @@ def _add_table(found: CaseFiles, entry: Path, problems: Problems) -> None:
         problems.unknown(Place(entry.name), "file", entry.name, known, "move it out of the case")
     elif _is_note(entry):
         found.notes.append(entry)
-    elif suffix in _UNREAD_SUFFIXES and (table := stem.removesuffix(".csv")) in STEMS:
-        if not any(
-            keyword(other.name) in (f"{table}.csv", f"{table}.xlsx") for other in _entries(found.root)
-        ):
-            problems.warn(
-                Place(entry.name), f"is not read; to use it, save it as {table}.csv or {table}.xlsx"
-            )
+
+
+def _note_unread_tables(found: CaseFiles, problems: Problems) -> None:
+    """A table that exists only in a format that is not read would pass for an absent one."""
+    for entry in _entries(found.root):
+        stem = keyword(entry.stem).removesuffix(".csv")
+        if entry.suffix.lower() in _UNREAD_SUFFIXES and stem in STEMS and stem not in found.tables:
+            problems.warn(Place(entry.name), f"is not read; to use it, save it as {stem}.csv or {stem}.xlsx")
 
 
 def _add_profiles(found: CaseFiles, folder: Path, problems: Problems) -> None:

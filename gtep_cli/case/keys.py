@@ -5,9 +5,11 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
-from numbers import Real
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from gtep_cli.case.fields import Field
 from gtep_cli.case.files import read_bytes
@@ -35,7 +37,7 @@ def read_keys(source: str | Path | Mapping[str, Any], keys: Iterable[Field]) -> 
 
 def read_toml(path: Path, label: str, problems: Problems) -> dict[str, Any] | None:
     try:
-        text = decode(read_bytes(path))
+        text = decode(read_bytes(path), partial(problems.warn, Place(label)))
     except Invalid as reason:
         problems.error(Place(label), str(reason))
         return None
@@ -101,6 +103,8 @@ def _convert(value: Any, key: Field) -> Any:
         return truth
     if key.is_number:
         return _number(value, key)
+    if isinstance(value, Path):
+        return str(value)
     if not isinstance(value, str) or not value.strip():
         raise Invalid(f'{quote(value)} is not text; write some in quotes, as "text"')
     return key.choose(value) if key.kind == "choice" else value.strip()
@@ -112,11 +116,11 @@ def _number(value: Any, key: Field) -> float | str:
         if key.varies and text and not is_number(text):
             return text
         return key.check(parse_number(text, "point", key.takes_percent))
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         raise Invalid(not_a_number(str(value)))
-    if value != value or abs(value) == math.inf:
+    if isinstance(value, float | np.floating) and not math.isfinite(value):
         raise Invalid(f"{quote(value)} is not a finite number; enter one, or leave it out")
-    if not -MAX_NUMBER <= value <= MAX_NUMBER:
+    if value > MAX_NUMBER or value < -MAX_NUMBER:
         raise Invalid(f"is too large; numbers go up to {MAX_NUMBER:g}")
     return key.check(float(value))
 

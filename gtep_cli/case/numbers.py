@@ -7,7 +7,10 @@ from gtep_cli.case.problems import Invalid, quote
 from gtep_cli.case.size import MAX_NUMBER
 
 _SHAPE = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{1,3})? ?(%?)")
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u202f": " ", "\u2009": " "})
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789.,+-"}
+# The minus sign, en dash, curly apostrophe and narrow spaces that locales and word processors put in numbers.
+_SPELLINGS = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ") | _FULL_WIDTH
+_ALL_ONES = str.maketrans("0123456789\0", "11111111110")
 _NOT_A_VALUE = re.compile(r"[+-]?(nan|inf|infinity|\u221e)|n/?a|null|none|#.*|-+|\?+", re.IGNORECASE)
 
 
@@ -58,18 +61,12 @@ def not_a_number(text: str) -> str:
 
 def decimal_marks(columns: Iterable[list[str]]) -> set[str]:
     """The decimal marks that the cells prove: `0,5` and `1.234.567` each prove a comma."""
-    marks: set[str] = set()
+    shapes: set[str] = set()
     for cells in columns:
-        text = "".join(cells)
-        # Once a mark is proved, only cells that hold the other one, or two of it, can disagree.
-        if marks == {"."} and "," not in text:
-            continue
-        for cell in set(cells):
-            if ("." in cell or "," in cell) and len(readings := _readings(cell)) == 1:
-                marks.update(readings)
-                if "," not in text or "." not in text:
-                    break
-    return marks
+        # Of the digits only a leading zero matters, so a long column has few distinct shapes.
+        text = "\n".join(["", *cells]).replace("\n0", "\n\0").replace("\n-0", "\n\0")
+        shapes.update(text.translate(_ALL_ONES).split("\n"))
+    return {mark for shape in shapes if len(readings := _readings(shape)) == 1 for mark in readings}
 
 
 def is_two_way(text: str) -> bool:

@@ -56,7 +56,7 @@ def read_profiles(sheets: list[Sheet], calendar: Sheet, horizon: Horizon) -> Pro
     profiles = Profiles(_columns(filled), complete=not any(sheet.broken for sheet in sheets))
     usable = _of_one_form(filled)
     layers = {sheet.file: read_layers(sheet, horizon) for sheet in usable}
-    timeline = _timeline(usable, layers)
+    timeline = _timeline(_with_rows(usable, layers, horizon), layers)
     profiles.days, profiles.dated = timeline.days, timeline.dated
     if timeline.dated and calendar.rows:
         message = "goes with chosen days, but the profiles have time stamps; delete it, or use day and hour"
@@ -109,22 +109,22 @@ def _of_one_form(sheets: list[Sheet]) -> list[Sheet]:
     return usable
 
 
-def _timeline(sheets: list[Sheet], layers: dict[str, list[Layer]]) -> Timeline:
-    if not sheets or "time" not in sheets[0].columns:
-        kept = {sheet.file: np.zeros(len(sheet), bool) for sheet in sheets}
-        for file, mask in kept.items():
-            for layer in layers[file]:
-                mask[layer.rows] = True
-        return chosen_days(sheets, kept)
-    stamped = []
+def _with_rows(sheets: list[Sheet], layers: dict[str, list[Layer]], horizon: Horizon) -> list[Sheet]:
     for sheet in sheets:
-        if not layers[sheet.file]:
-            message = (
-                "has no row for the planned years and scenarios; 'year' is the planning year, so clear it"
-            )
+        if not layers[sheet.file] and horizon.years and "year" in sheet.columns:
+            message = "names none of the planned years; clear it in the rows that serve every year"
             sheet.problems.error(sheet.heading("year"), message)
-        elif stamps := read_stamps(sheet, [layer.rows for layer in layers[sheet.file]]):
-            stamped.append((sheet, stamps))
+    return [sheet for sheet in sheets if layers[sheet.file]]
+
+
+def _timeline(sheets: list[Sheet], layers: dict[str, list[Layer]]) -> Timeline:
+    rows = {file: [layer.rows for layer in stacked] for file, stacked in layers.items()}
+    if not sheets or "time" not in sheets[0].columns:
+        kept = {
+            sheet.file: np.isin(np.arange(len(sheet)), np.concatenate(rows[sheet.file])) for sheet in sheets
+        }
+        return chosen_days(sheets, kept)
+    stamped = [(sheet, stamps) for sheet in sheets if (stamps := read_stamps(sheet, rows[sheet.file]))]
     return year_of_hours(stamped) if stamped else Timeline(dated=True)
 
 
@@ -158,7 +158,7 @@ class _Placer:
             else day_weights(profiles.calendar, days) > 0
         )
         if self.shape[1] == 1:
-            in_use = in_use.any(axis=0, keepdims=True)
+            in_use = in_use.max(axis=0, keepdims=True)
         self.needed = in_use.repeat(HOURS * self.slots.per_hour, axis=1)
 
     def place_all(self) -> None:

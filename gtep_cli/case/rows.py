@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from itertools import islice
 from pathlib import Path
 
@@ -18,12 +18,14 @@ _SEP_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*(?:\n|$)', re.IGNORECASE)
 _TITLE_ROWS = 50
 
 
-def read_rows(path: Path, headings: Collection[str]) -> tuple[list[list[str]], str]:
+def read_rows(
+    path: Path, headings: Collection[str], warn: Callable[[str], None]
+) -> tuple[list[list[str]], str]:
     """The rows, and the delimiter ("" for a workbook)."""
     data = read_bytes(path)
     if path.suffix.lower() == ".xlsx":
         return workbook_rows(data, path.stem), ""
-    text = decode(data)
+    text = decode(data, warn)
     if declared := _SEP_LINE.match(text):
         # The line is kept as an empty row, so that row numbers are an editor's line numbers.
         text, delimiter = "\n" + text[declared.end() :], declared[1]
@@ -64,6 +66,6 @@ def _split(text: str, delimiter: str) -> list[list[str]]:
             rows.append([cell.strip() for cell in row])
     except (csv.Error, ValueError):
         raise Invalid(
-            f"row {len(rows) + 1} has an unmatched quotation mark or an overlong cell; close or remove the quote"
+            f"row {len(rows) + 1} has an unmatched quotation mark or an overlong cell; correct it"
         ) from None
     return rows

@@ -54,8 +54,8 @@ class Series:
 
     def starts_late(self, name: str) -> str:
         return (
-            f"trajectory {quote(name)} is blank before its first listed year, and this column has no default; "
-            f"give it a value for {self.horizon.years[0]}"
+            f"trajectory {quote(name)} is blank before its first listed year, and this column has "
+            f"no default; give it a value for {self.horizon.years[0]}"
         )
 
     def _resolve_yearly(self, table: Table, column: Field) -> None:
@@ -75,7 +75,7 @@ class Series:
             named[index], profile.used = profile.name, True
             if profile.name not in checked:
                 checked.add(profile.name)
-                for row in np.flatnonzero(column.range.excludes(profile.by_row)):
+                for row in np.flatnonzero(column.range.excludes(profile.by_row)).tolist():
                     message = (
                         f"as {column.name} in {table.sheet.file}, {column.out_of_range(profile.by_row[row])}"
                     )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ _NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 
 @dataclass
 class Sheet:
-    """Known headings are spelt as declared, others as typed. `broken` means its errors are already reported."""
+    """Known headings are spelt as declared, others as typed. A `broken` sheet could not be read."""
 
     file: str
     problems: Problems
@@ -100,7 +101,7 @@ def read_sheet(path: Path, label: str, fields: Iterable[Field], problems: Proble
     known = {spec.name: spec for spec in fields}
     sheet = Sheet(label, problems)
     try:
-        rows, sheet.delimiter = read_rows(path, known)
+        rows, sheet.delimiter = read_rows(path, known, partial(problems.warn, Place(label)))
     except Invalid as reason:
         problems.error(Place(label), str(reason))
         sheet.broken = True
@@ -108,6 +109,8 @@ def read_sheet(path: Path, label: str, fields: Iterable[Field], problems: Proble
     if (header := find_header(rows, known)) is not None:
         _refuse_data_above(sheet, rows, header)
         _fill(sheet, rows, header, known)
+    else:
+        problems.warn(Place(label), "is empty, so it is read as a table without rows")
     numeric = [cells for name, cells in sheet.columns.items() if name not in known or known[name].is_number]
     # A workbook's own numbers are always written with a point, whatever its text cells show.
     sheet.marks = decimal_marks(numeric) if sheet.delimiter else set()
@@ -117,13 +120,13 @@ def read_sheet(path: Path, label: str, fields: Iterable[Field], problems: Proble
 def settle_decimals(sheets: list[Sheet]) -> None:
     """Decide each file's decimal mark, from its own numbers or else from the files saved like it."""
     for sheet in sheets:
-        plain = sheet.delimiter in (",", "")
         alike = {mark for other in sheets if other.delimiter == sheet.delimiter for mark in other.marks}
-        marks = sheet.marks if sheet.marks or plain else alike
-        if len(marks) == 1:
-            sheet.decimal = next(iter(marks))
+        if sheet.marks:
+            sheet.decimal = "" if len(sheet.marks) > 1 else next(iter(sheet.marks))
+        elif sheet.delimiter in (",", "") or alike == {"."}:
+            sheet.decimal = "point"
         else:
-            sheet.decimal = "point" if plain and not marks else ""
+            sheet.decimal = "," if alike == {","} else ""
         if sheet.decimal == ",":
             _note_thousands_points(sheet)
 
@@ -169,7 +172,8 @@ def _fill(sheet: Sheet, rows: list[list[str]], header: int, known: Collection[st
 
 
 def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("# ") and not any(row[1:])
+    """A remark, or the fence round a table that was copied from Markdown."""
+    return row[0].startswith(("# ", "```")) and not any(row[1:])
 
 
 def _positions(sheet: Sheet, headings: list[str], known: Collection[str]) -> dict[str, int]:

@@ -10,11 +10,13 @@ from gtep_cli.case.problems import quote
 from gtep_cli.case.sheets import Sheet
 
 DAY = 1440
-_MONTHS = "january february march april may june july august september october november december".split()
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 60, "cest": 120, "eet": 120, "eest": 180}
 _DATE = r"(?:(\d{1,4}|[a-z]{3,9})[-/. ] ?(\d{1,2}|[a-z]{3,9}),?[-/. ] ?(\d{1,4})|(\d{4})(\d\d)(\d\d))"
 _TIME = r"(?:(?:[t:_]|,? +)(\d{1,2})(?:[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,]\d+)?)?)? ?([ap]m)?)?"
 _OFFSET = rf" ?\(?({'|'.join(_ZONES)})?(?:([+-])(\d{{1,2}}):?(\d\d)?)?\)?"
+_SERIAL = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
+_SERIAL_ORIGIN = date(1899, 12, 30).toordinal()
 _STAMP = re.compile(_DATE + _TIME + _OFFSET, re.ASCII)
 
 
@@ -42,7 +44,8 @@ def read_stamps(sheet: Sheet, layers: list[np.ndarray]) -> Stamps | None:
     if offset is None:
         minutes = _undo_summer_time(minutes, layers, step)
     has_24 = any(stamp[2] for stamp in parsed.values())
-    if (minutes.min() + (offset or 0)) % DAY == step and (offset is None or has_24):
+    first, last = ((end + (offset or 0)) % DAY for end in (minutes.min(), minutes.max()))
+    if (first, last) == (step, 0) and (offset is None or has_24):
         message = "starts one step after midnight, so each stamp is read as the end of its interval"
         sheet.problems.warn(sheet.heading("time"), message)
         minutes = minutes - step
@@ -55,6 +58,12 @@ def moment(minutes: int) -> datetime:
 
 def _parse_all(sheet: Sheet, cells: list[str]) -> dict[str, tuple[int, int | None, bool]] | None:
     """Over a whole year only one of day-first and month-first makes every stamp a date."""
+    if all(map(_SERIAL.fullmatch, cells)):
+        # A spreadsheet saves a date whose format was lost as a count of days.
+        return {
+            cell: (round((_SERIAL_ORIGIN + float(cell.replace(",", "."))) * DAY), None, False)
+            for cell in cells
+        }
     # Of an interval, such as "01.01.2015 00:00 - 01.01.2015 01:00", the start is read.
     matches = {
         cell: _STAMP.fullmatch(" ".join(cell.lower().split()).partition(" - ")[0]) for cell in set(cells)
@@ -104,14 +113,14 @@ def _date(first: str, second: str, third: str, *, day_first: bool) -> date:
     else:
         month, day, year = first, second, third
     century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
-    number = [name.startswith(month) for name in _MONTHS].index(True) + 1 if month.isalpha() else int(month)
+    number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
     return date(century + int(year), number, int(day))
 
 
 def _same_kind(sheet: Sheet, offsets: list[int | None]) -> bool:
     bare = np.array([offset is None for offset in offsets])
     odd = np.flatnonzero(bare if bare.mean() < 0.5 else ~bare)
-    for index in odd:
+    for index in odd.tolist():
         state = "has no UTC offset" if bare[index] else "has a UTC offset"
         message = f"{quote(sheet.columns['time'][index])} {state}, unlike most stamps; give all or none one"
         sheet.error(index, "time", message)

@@ -13,6 +13,8 @@ from gtep_cli.case.schema import GAS, SPECS
 from gtep_cli.case.sheets import Sheet
 from gtep_cli.case.size import MAX_SCENARIOS, MAX_TABLE_ROWS
 
+_TOTALS = ("total", "totals", "sum", "grand total")
+
 
 @dataclass
 class Table:
@@ -124,6 +126,7 @@ def _check_names(table: Table) -> None:
             sheet.error(index, column, f"{quote(name)} holds '|', which joins names in lists; rename it")
         elif len(name) > 200 or "\n" in name:
             sheet.error(index, column, f"{quote(name)} is not one line of at most 200 characters; shorten it")
-        elif name.lower() in ("total", "totals", "sum", "grand total"):
-            message = f"{quote(name)} is read as a row like any other; delete it if it sums the others"
-            sheet.problems.warn(sheet.place(index, column), message)
+        elif name.lower() in _TOTALS and 0 < index == len(table) - 1 and table.spec.dim != "area":
+            sheet.error(
+                index, column, f"{quote(name)} looks like a sum of the rows above; delete or rename it"
+            )

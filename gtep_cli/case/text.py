@@ -3,8 +3,9 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 
-from gtep_cli.case.problems import Invalid
+from gtep_cli.case.problems import Invalid, quote
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -17,14 +18,18 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, warn: Callable[[str], None]) -> str:
     """The text of a file, with Unix line ends."""
     try:
-        text = _decode(data).rstrip("\x1a\x00")
+        text = _decode(data, warn).rstrip("\x1a\x00")
     except UnicodeDecodeError:
         raise Invalid("its text encoding is not recognised; save it as UTF-8") from None
-    if _CONTROL.search(text):
-        raise Invalid("is not a text file; if it is a workbook, save it as .xlsx or as CSV UTF-8")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise Invalid(
+            f"is not plain text: line {line} holds the control character {quote(control[0])}; "
+            "remove it, or if this is a workbook, save it as .xlsx or as CSV UTF-8"
+        )
     return normalise(re.sub("\r+\n|\r", "\n", text) if "\r" in text else text)
 
 
@@ -37,10 +42,10 @@ def normalise(text: str) -> str:
 
 def keyword(text: str) -> str:
     """`Max MW`, `max-mw` and `max_mw` are one heading."""
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).strip().casefold())
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, warn: Callable[[str], None]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -50,4 +55,8 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    # Any other code page decodes without an error too, but into the wrong letters.
+    if word := re.search(r"\w{0,20}[^\x00-\x7f\xa0]\w{0,20}", text):
+        warn(f"is read as Windows-1252; if {quote(word[0])} looks wrong, save the file as UTF-8")
+    return text

@@ -72,13 +72,14 @@ def _hours(sheet: Sheet) -> np.ndarray:
 
 
 def year_of_hours(files: list[tuple[Sheet, Stamps]]) -> Timeline:
-    """Days follow the clock of the first file's first stamp, and other files are aligned on the instant."""
+    """Days follow the clock of the first file that starts at midnight; others are aligned on the instant."""
+    files = sorted(files, key=lambda file: (file[1].minutes.min() + (file[1].offset or 0)) % DAY >= 60)
     offset = next((stamps.offset for _, stamps in files if stamps.offset is not None), None)
     clocks = [_on_clock(sheet, stamps, offset) for sheet, stamps in files]
     start = _first_day(clocks[0])
     span = [date.fromordinal(start + day) for day in range(DAYS + 1)]
     leap_day = next((day for day, when in enumerate(span[:DAYS]) if (when.month, when.day) == (2, 29)), None)
-    if leap_day is not None and all(_is_unbroken_year(clock) for clock in clocks):
+    if leap_day is not None and all(_has_365_days(clock - start * DAY) for clock in clocks):
         files[0][0].problems.warn(
             Place("profiles"), f"the 365 days end on {span[-2]}, so 29 February is kept"
         )
@@ -117,8 +118,8 @@ def _first_day(clock: np.ndarray) -> int:
     return round(int(clock.min()) / DAY)
 
 
-def _is_unbroken_year(clock: np.ndarray) -> bool:
-    return int(clock.max() - clock.min()) // 60 == DAYS * HOURS - 1
+def _has_365_days(minutes: np.ndarray) -> bool:
+    return abs(int(minutes.min())) < DAY and int(np.ptp(minutes)) // 60 == DAYS * HOURS - 1
 
 
 def _within_year(sheet: Sheet, minutes: np.ndarray, days: int, year: str) -> np.ndarray | None:
@@ -135,7 +136,7 @@ def _within_year(sheet: Sheet, minutes: np.ndarray, days: int, year: str) -> np.
         )
         sheet.error(outside[0], "time", message)
         return None
-    for index in outside:
+    for index in outside.tolist():
         sheet.error(index, "time", f"'{cells[index]}' is outside {year}; correct or delete the row")
     if outside.size:
         return None

@@ -1,6 +1,7 @@
 """Reads the cells of an .xlsx workbook as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from datetime import date, time
@@ -17,7 +18,8 @@ def workbook_rows(data: bytes, stem: str) -> list[list[str]]:
     if sheet is None:
         return []
     rows = [[_text(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-    _refuse_uncalculated(sheet, _open(data, values=False)[sheet.title])
+    if _has_formulas(data):
+        _refuse_uncalculated(sheet, _open(data, values=False)[sheet.title])
     for merged in sheet.merged_cells.ranges:
         # A value merged down a column applies to each of its rows.
         for row in rows[merged.min_row : merged.max_row]:
@@ -49,6 +51,13 @@ def _sheet(book: Any, stem: str) -> Any:
         titles = listed(sheet.title for sheet in used)
         raise Invalid(f"has several sheets in use ({titles}); name the one to read '{stem}'")
     return used[0] if used else None
+
+
+def _has_formulas(data: bytes) -> bool:
+    """A quick look that spares most workbooks a second, slow reading."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        return any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in sheets)
 
 
 def _refuse_uncalculated(values: Any, formulas: Any) -> None:
