@@ -51,10 +51,12 @@ def model_size(case: xr.Dataset) -> ModelSize:
     return _size(case.sizes)
 
 
-def estimate_memory(case: xr.Dataset, workers: int) -> int:
+def estimate_memory(case: xr.Dataset, workers: int, method: str = "benders") -> int:
     """The bytes that a solve needs at its peak."""
     size = model_size(case)
     solving = min(workers, size.operations) * size.variables_per_operation
+    if method != "benders":
+        solving = size.variables
     return int(BASE_BYTES + BYTES_PER_VARIABLE * size.variables + BYTES_PER_WORKER_VARIABLE * solving)
 
 

@@ -17,7 +17,9 @@ def add_gas(b: Builder) -> None:
 
     stores = (case.gas_zone_injection_mw > 0) | (case.gas_zone_withdrawal_mw > 0)
     if stores.any():
-        net = injection * case.gas_zone_injection_efficiency - withdrawal / case.gas_zone_withdrawal_efficiency
+        net = (
+            injection * case.gas_zone_injection_efficiency - withdrawal / case.gas_zone_withdrawal_efficiency
+        )
         add_seasonal_storage(b, "gas", "gas_zone", net, case.gas_zone_storage_mwh, stores)
 
 

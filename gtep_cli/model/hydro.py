@@ -29,4 +29,6 @@ def add_hydro(b: Builder) -> None:
 
     if reservoir.any():
         net = pumping * case.hydro_pump_efficiency - output / case.hydro_turbine_efficiency - spill
-        add_seasonal_storage(b, "hydro", "hydro", net + available * inflow, inputs.reservoir_mwh(case), reservoir)
+        add_seasonal_storage(
+            b, "hydro", "hydro", net + available * inflow, inputs.reservoir_mwh(case), reservoir
+        )

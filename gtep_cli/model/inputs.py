@@ -123,3 +123,9 @@ def sibling_groups(case: xr.Dataset) -> list[list[int]]:
         key = b"".join(value.isel(scenario=position).values.tobytes() for value in varying)
         groups.setdefault(key, []).append(position)
     return list(groups.values())
+
+
+def by_calendar(case: xr.Dataset, daily: xr.DataArray) -> xr.DataArray:
+    """A quantity of the representative days, laid out over the days of each year."""
+    daily = daily.broadcast_like(case.year).drop_vars("day")
+    return daily.isel(day=case.calendar).assign_coords(day_of_year=case.day_of_year)

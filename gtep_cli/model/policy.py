@@ -17,10 +17,14 @@ def add_co2_cap(b: Builder, output: Any) -> None:
     capped = np.isfinite(case.area_max_co2_t)
     if not capped.any():
         return
-    daily = (output.sum("hour") * (case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal"))).sum("thermal")
+    daily = (output.sum("hour") * (case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal"))).sum(
+        "thermal"
+    )
     emitted = (daily * case.day_weight).sum("day")
     if b.start is None:
-        b.require("co2_cap", emitted / CO2_ROW_HOURS <= case.area_max_co2_t.where(capped, 0) / CO2_ROW_HOURS, capped)
+        b.require(
+            "co2_cap", emitted / CO2_ROW_HOURS <= case.area_max_co2_t.where(capped, 0) / CO2_ROW_HOURS, capped
+        )
     else:
         within = b.variable("co2_within", "area", -np.inf, b.start.co2_budget, over=YEARLY)
         beyond = b.variable("co2_beyond", "area", over=YEARLY)

@@ -36,13 +36,19 @@ def _follow_calendar(
 ) -> Any:
     """level[k] = level[k-1] + the net of block k's days; within limits; the year ends as it began."""
     case = b.case
-    block = xr.DataArray(checks.values[checks.searchsorted(case.day_of_year)], dims="day_of_year", name="check")
+    block = xr.DataArray(
+        checks.values[checks.searchsorted(case.day_of_year)], dims="day_of_year", name="check"
+    )
     is_day = case.calendar == xr.DataArray(np.arange(case.sizes["day"]), coords={"day": case.day})
     days_in_block = is_day.astype(float).groupby(block).sum()
     open_ended = xr.DataArray(checks < DAYS_PER_YEAR, coords=[checks])
     coords = [*(case.indexes[d] for d in YEARLY), checks, lowest.indexes[lowest.dims[0]]]
-    level = b.model.add_variables(lowest * open_ended, highest * open_ended, coords=coords, name=f"{store}_level")
-    b.require(f"{store}_seasonal_balance", level - level.roll(check=1) - (daily * days_in_block).sum("day") == 0)
+    level = b.model.add_variables(
+        lowest * open_ended, highest * open_ended, coords=coords, name=f"{store}_level"
+    )
+    b.require(
+        f"{store}_seasonal_balance", level - level.roll(check=1) - (daily * days_in_block).sum("day") == 0
+    )
     return level
 
 

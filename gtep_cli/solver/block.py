@@ -1,6 +1,7 @@
 """One year's operation for a set of sibling scenarios, as arrays that any worker can solve."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -62,11 +63,11 @@ class Block:
     priced: np.ndarray
     elastic: np.ndarray
 
-    @property
+    @cached_property
     def cost_unit(self) -> float:
         """The money that the solver counts as 1, so that its tolerances mean the same in any currency."""
         costs = np.abs(self.costs.of(0))
-        return power_of_two(float(np.median(costs[costs > 0])) / 16) if costs.any() else 1.0
+        return power_of_two(float(np.median(costs[costs > 0])) / 1024) if costs.any() else 1.0
 
     def at(self, plan: np.ndarray) -> Program:
         """The operation of this year's `plan`, with no costs yet."""
@@ -101,6 +102,12 @@ class Block:
             costs=replace(self.costs, prices=self.costs.prices[positions]),
             settled_cost=self.settled_cost[positions],
         )
+
+    def mean(self, probability: np.ndarray) -> "Block":
+        """One scenario with the siblings' mean prices."""
+        weights = probability[None, self.scenarios] / probability[list(self.scenarios)].sum()
+        costs = replace(self.costs, prices=weights @ self.costs.prices)
+        return replace(self.siblings([0]), costs=costs, settled_cost=weights @ self.settled_cost)
 
     def expand(self, values: np.ndarray) -> np.ndarray:
         """A solution with the settled columns put back."""

@@ -17,7 +17,7 @@ from gtep_cli.solver.layout import Layout, lay_out
 from gtep_cli.solver.program import Program
 
 # Years are written together, which is quick, up to about this many asset-hours, which bounds the memory.
-_ASSET_HOURS_AT_ONCE = 120_000
+_ASSET_HOURS_AT_ONCE = 400_000
 # A long chain of siblings saves pivots, but a round needs this many tasks to keep workers busy.
 _ENOUGH_BLOCKS, _SHORTEST_CHAIN = 16, 6
 
@@ -48,7 +48,12 @@ class Written:
     plan_at: np.ndarray
 
     def block(
-        self, at: tuple[int, int], year: int, scenarios: dict[int, str], costs: Costs, reach: Sequence[np.ndarray]
+        self,
+        at: tuple[int, int],
+        year: int,
+        scenarios: dict[int, str],
+        costs: Costs,
+        reach: Sequence[np.ndarray],
     ) -> Block:
         """The operation at a (scenario, year) position, for plans between the two arrays of `reach`."""
         rows = np.flatnonzero(self.row_at[at] >= 0)
@@ -75,10 +80,14 @@ def write(case: xr.Dataset, start: xr.Dataset | None = None) -> Written:
         column_of = model.variables.label_index.label_to_pos
         row_of = np.append(model.constraints.label_index.label_to_pos, -1)
         program = Program.of(model.matrices)
-    return Written(program, columns, rows, column_of[column_labels], row_of[row_labels], column_of[plan_labels])
+    return Written(
+        program, columns, rows, column_of[column_labels], row_of[row_labels], column_of[plan_labels]
+    )
 
 
-def cost_table(case: xr.Dataset, rates: list[Rate], layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def cost_table(
+    case: xr.Dataset, rates: list[Rate], layout: Layout
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Prices over (scenario, year, price), each column's price, and its weight by year."""
     shape = {"scenario": case.sizes["scenario"], "year": case.sizes["year"]}
     prices = [np.zeros((*shape.values(), 1))]
@@ -91,7 +100,9 @@ def cost_table(case: xr.Dataset, rates: list[Rate], layout: Layout) -> tuple[np.
         price_of[place.values] = sum(p.shape[-1] for p in prices) + np.arange(count)
         prices.append(rate.price.variable.set_dims(shape | {place.dims[-1]: count}).values)
         if "day" in place.dims:
-            weight[:, place.values] = case.day_weight.variable.set_dims({"year": shape["year"], **place.sizes}).values
+            weight[:, place.values] = case.day_weight.variable.set_dims(
+                {"year": shape["year"], **place.sizes}
+            ).values
     return np.concatenate(prices, axis=-1), price_of, weight
 
 

@@ -24,7 +24,12 @@ class Checkpoint:
             return
         draft = self.folder / f"{name}.draft"
         with draft.open("wb") as file:
-            np.savez(file, allow_pickle=False, **arrays, **{_NOTES: np.frombuffer(json.dumps(notes).encode(), np.uint8)})
+            np.savez(
+                file,
+                allow_pickle=False,
+                **arrays,
+                **{_NOTES: np.frombuffer(json.dumps(notes).encode(), np.uint8)},
+            )
             file.flush()
             os.fsync(file.fileno())
         draft.replace(self.folder / f"{name}.npz")

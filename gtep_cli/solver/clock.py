@@ -26,6 +26,9 @@ class Clock:
         """A clock that runs out `seconds` earlier."""
         return Clock(self.left() - seconds, self.cancelled)
 
+    def unlimited(self) -> "Clock":
+        return Clock(cancelled=self.cancelled)
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine shares neither our clock nor our switch.
         return Clock, (self.left(),)

@@ -34,7 +34,9 @@ class ClusterWorkers(Workers):
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs the cluster extra: pip install '.[cluster]' in gtep's source") from None
+            raise InputError(
+                "--scheduler needs the cluster extra: pip install '.[cluster]' in gtep's source"
+            ) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -49,7 +51,9 @@ class ClusterWorkers(Workers):
         try:
             theirs = self.result(self.submit(_version), self._clock)
             if theirs != __version__:
-                raise InputError(f"the workers at {self._address} run gtep {theirs}, and this is {__version__}")
+                raise InputError(
+                    f"the workers at {self._address} run gtep {theirs}, and this is {__version__}"
+                )
         except BaseException:
             self.__exit__()
             raise

@@ -15,7 +15,11 @@ class Stage:
 
 @dataclass(frozen=True)
 class Round:
-    """A finished round. A bound that is not known yet is infinite."""
+    """A finished round. A bound that is not known yet is infinite.
+
+    Early rounds try fractions of projects; `fractional_cost` is the best of those, which is not yet a plan.
+    A `rehearsal` round uses mean prices, and so proves no bound.
+    """
 
     number: int
     lower_bound: float
@@ -23,6 +27,8 @@ class Round:
     seconds: float
     master_seconds: float
     subproblem_seconds: float
+    fractional_cost: float = float("inf")
+    rehearsal: bool = False
 
     @property
     def gap(self) -> float:
@@ -32,6 +38,7 @@ class Round:
 @dataclass(frozen=True)
 class Notice:
     text: str
+    warning: bool = True
 
 
 Event = Stage | Round | Notice

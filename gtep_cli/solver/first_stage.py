@@ -17,7 +17,14 @@ from gtep_cli.solver.program import Program, power_of_two
 
 DECISIONS = ("in_service", "ordered", "retired", "expired")
 # The rules that a plan may break, and how reluctantly: a stock that appears from nowhere comes last.
-_BREAKABLE = {"renewable_share": 1, "minimum": 1, "maximum": 1, "needs_capex": 1, "no_retirement": 1, "stock": 1e3}
+_BREAKABLE = {
+    "renewable_share": 1,
+    "minimum": 1,
+    "maximum": 1,
+    "needs_capex": 1,
+    "no_retirement": 1,
+    "stock": 1e3,
+}
 _NEGLIGIBLE = 1e-6
 
 
@@ -47,6 +54,12 @@ class FirstStage:
     def plan_columns(self) -> np.ndarray:
         return self.columns.places["in_service"].values
 
+    @property
+    def priced(self) -> Program:
+        """The program with costs of a size that the solver handles, where their sum is of no interest."""
+        cost = self.program.cost
+        return replace(self.program, cost=cost / power_of_two(np.abs(cost).max(initial=0) / 1e4))
+
     def plan(self, point: np.ndarray) -> np.ndarray:
         # Solver tolerances must not carry a capacity below zero or past its limit.
         return np.clip(point[self.plan_columns], *self.reach)
@@ -57,8 +70,7 @@ class FirstStage:
     def account(self, plan: np.ndarray, clock: Clock) -> tuple[np.ndarray, list[Breach]]:
         """The cheapest orders and retirements that give `plan`, and the rules that it breaks."""
         whole = _by_column(self.columns, self.assets.whole.values)
-        program = replace(self.program, whole=whole).fixed(self.plan_columns, plan)
-        priced = replace(program, cost=program.cost / power_of_two(np.abs(program.cost).max(initial=0) / 1e4))
+        priced = replace(self.priced, whole=whole).fixed(self.plan_columns, plan)
         outcome = _settle(priced, clock)
         breaches: list[Breach] = []
         if outcome is None:
@@ -66,7 +78,8 @@ class FirstStage:
             outcome = _settle(priced, clock)
         if outcome is None:
             raise GtepError("the plan's orders and retirements could not be worked out")
-        return np.where(whole, outcome.round(), outcome).clip(min=0), breaches
+        # Adding zero turns -0.0 into 0.0.
+        return np.where(whole, outcome.round(), outcome).clip(min=0) + 0.0, breaches
 
     def loosened(
         self, program: Program, clock: Clock, rules: tuple[str, ...] = tuple(_BREAKABLE)

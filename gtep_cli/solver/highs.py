@@ -1,6 +1,7 @@
 """The only module that touches highspy. HiGHS reports errors by return value, so each one is checked."""
 
 import enum
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +16,13 @@ _MODEL = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 _BASIS_CODES = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper, _BASIS.kZero], dtype=object)
 _ROW_WISE, _MINIMISE, _FEASIBLE = 2, 1, 2
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _NO_LIMIT = 2**31 - 1
+# Devex pricing takes more pivots than the default, but spares the set-up that dominates a short solve.
+QUICK_START = {"simplex_dual_edge_weight_strategy": 1}
+
+# Whether a MIP may stop, given its nodes, best objective and bound. Unlike a time limit, it is repeatable.
+Enough = Callable[[int, float, float], bool]
 
 
 class Status(enum.Enum):
@@ -42,6 +48,7 @@ class Outcome:
     values: np.ndarray | None
     objective: float
     bound: float
+    row_duals: np.ndarray | None = None
 
 
 class Solver:
@@ -50,10 +57,11 @@ class Solver:
     def __init__(self, program: Program, name: str, clock: Clock, **options: Any) -> None:
         self.name, self._clock, self._program = name, clock, program
         self._highs = highspy.Highs()
+        self.pivots = 0
         self._warm = False
         self._set(output_flag=False, threads=1, **options)
-        for hook in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
-            getattr(self._highs, hook).subscribe(lambda event: event.interrupt(clock.cancelled.is_set()))
+        for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+            hook.subscribe(lambda event: event.interrupt(clock.cancelled.is_set()))
         if not (np.isfinite(program.cost).all() and np.isfinite(program.matrix.data).all()):
             raise GtepError(f"{name}: the model holds a number that is not finite")
         matrix = program.matrix
@@ -81,6 +89,17 @@ class Solver:
     def change_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "changing bounds")
 
+    def move_to(self, program: Program) -> None:
+        """Take the bounds of a program with the same matrix."""
+        old, self._program = self._program, program
+        moved = np.flatnonzero((old.lower != program.lower) | (old.upper != program.upper))
+        self.change_bounds(moved, program.lower[moved], program.upper[moved])
+        rows = np.flatnonzero((old.row_lower != program.row_lower) | (old.row_upper != program.row_upper))
+        status = self._highs.changeRowsBounds(
+            len(rows), rows, program.row_lower[rows], program.row_upper[rows]
+        )
+        self._check(status, "changing row bounds")
+
     def basis(self) -> np.ndarray:
         """Which columns, then which rows, are basic: all that a later dual simplex needs."""
         status, basic = self._highs.getBasicVariables()
@@ -92,8 +111,13 @@ class Solver:
 
     def start_from(self, basic: np.ndarray) -> None:
         program = self._program
-        lower, upper = np.append(program.lower, program.row_lower), np.append(program.upper, program.row_upper)
-        codes = _BASIS_CODES[np.select([basic, np.isfinite(lower), np.isfinite(upper)], [1, 0, 2], 3)].tolist()
+        lower, upper = (
+            np.append(program.lower, program.row_lower),
+            np.append(program.upper, program.row_upper),
+        )
+        codes = _BASIS_CODES[
+            np.select([basic[: len(lower)] > 0, np.isfinite(lower), np.isfinite(upper)], [1, 0, 2], 3)
+        ].tolist()
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = codes[: len(program.cost)], codes[len(program.cost) :]
         basis.valid, basis.alien = True, False
@@ -108,20 +132,25 @@ class Solver:
 
     def solve_lp(self, new_costs: bool = False, method: str = "simplex") -> Status:
         """Try warm, then cold, then by interior point. After a change of costs alone, primal simplex is quick."""
-        attempts: list[dict[str, Any]] = [{"solver": method}, {"solver": "ipm" if method == "simplex" else "simplex"}]
+        attempts: list[dict[str, Any]] = [
+            {"solver": method},
+            {"solver": "ipm" if method == "simplex" else "simplex"},
+        ]
         if self._warm:
             # A warm start that needs this many pivots is slower than presolve and a cold start.
-            patience = max(self._program.matrix.shape[0] // 2, 1000)
+            patience = max(self._program.matrix.shape[0] // 3, 1000)
             strategy = _PRIMAL_SIMPLEX if new_costs else _DUAL_SIMPLEX
-            attempts.insert(0, {"solver": "simplex", "simplex_strategy": strategy, "simplex_iteration_limit": patience})
+            attempts.insert(
+                0, {"solver": "simplex", "simplex_strategy": strategy, "simplex_iteration_limit": patience}
+            )
         defaults = {
             "simplex_strategy": _DUAL_SIMPLEX,
             "simplex_iteration_limit": _NO_LIMIT,
-            "simplex_dual_edge_weight_strategy": _DEVEX,
         }
         for attempt in attempts:
             # For an LP, HiGHS's time limit counts every run of this object.
             status = self._run(self._highs.getRunTime(), **defaults | attempt)
+            self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
             if status in (_MODEL.kTimeLimit, _MODEL.kInterrupt):
                 raise OutOfTimeError
             if status in _STATUS:
@@ -133,11 +162,22 @@ class Solver:
     def _failure(self, status: Any) -> GtepError:
         return GtepError(f"{self.name}: HiGHS ended with status '{self._highs.modelStatusToString(status)}'")
 
-    def solve_mip(self, start: np.ndarray | None = None) -> Outcome:
+    def solve_mip(self, start: np.ndarray | None = None, enough: Enough | None = None) -> Outcome:
+        """`start` gives the first columns of a known solution."""
         if start is not None:
             columns = np.arange(len(start), dtype=np.int32)
             self._check(self._highs.setSolution(len(start), columns, start), "taking a first solution")
+
+        def watch(event: Any) -> None:
+            now = event.data_out
+            satisfied = enough is not None and enough(
+                now.mip_node_count, now.mip_primal_bound, now.mip_dual_bound
+            )
+            event.interrupt(bool(satisfied) or self._clock.cancelled.is_set())
+
+        self._highs.cbMipInterrupt.subscribe(watch)
         status = self._run()
+        self._highs.clearCallbacks()  # Else the solver lingers in a reference cycle.
         if status == _MODEL.kUnboundedOrInfeasible:
             relaxation = Solver(self._program.relaxed(), self.name, self._clock).solve_lp()
             return _unsolved(Status.UNBOUNDED if relaxation is Status.UNBOUNDED else Status.INFEASIBLE)
@@ -169,6 +209,7 @@ def solve(
     name: str,
     clock: Clock,
     start: np.ndarray | None = None,
+    enough: Enough | None = None,
     method: str = "simplex",
     **options: Any,
 ) -> Outcome:
@@ -177,8 +218,8 @@ def solve(
         return Outcome(Status.OPTIMAL, np.zeros(0), 0.0, 0.0)
     solver = Solver(program, name, clock, **options)
     if program.whole.any():
-        return solver.solve_mip(start)
+        return solver.solve_mip(start, enough)
     status = solver.solve_lp(method=method)
     if status is not Status.OPTIMAL:
         return _unsolved(status)
-    return Outcome(status, solver.values(), solver.objective(), solver.objective())
+    return Outcome(status, solver.values(), solver.objective(), solver.objective(), solver.row_duals())

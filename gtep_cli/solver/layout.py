@@ -37,7 +37,9 @@ class Layout:
         return name, {str(dim): place[dim].values[i].item() for dim, i in zip(place.dims, index, strict=True)}
 
 
-def lay_out(labels: Mapping[str, xr.DataArray], leading: tuple[str, ...] = _LEADING) -> tuple[Layout, np.ndarray]:
+def lay_out(
+    labels: Mapping[str, xr.DataArray], leading: tuple[str, ...] = _LEADING
+) -> tuple[Layout, np.ndarray]:
     """The layout of linopy's labels, and the labels over (*leading, position)."""
     places, flat, size = {}, [], 0
     for name, label in labels.items():

@@ -30,6 +30,13 @@ class Cuts:
     def none(cls, plan_size: int) -> "Cuts":
         return cls(np.zeros(0, int), np.zeros(0), sparse.csr_array((0, plan_size)))
 
+    def allow(self, plan: np.ndarray) -> bool:
+        """Whether no feasibility cut rules `plan` out."""
+        return bool(((self.constant + self.slope @ plan.ravel())[self.estimate == FEASIBILITY] <= 0).all())
+
+    def part(self, rows: np.ndarray) -> "Cuts":
+        return Cuts(self.estimate[rows], self.constant[rows], self.slope[rows])
+
     def __add__(self, other: "Cuts") -> "Cuts":
         slope = sparse.vstack([self.slope, other.slope], format="csr")
         return Cuts(np.append(self.estimate, other.estimate), np.append(self.constant, other.constant), slope)
@@ -40,6 +47,7 @@ class Master:
 
     def __init__(self, first: FirstStage, objective: Objective, blocks: list[Block], grouping: str) -> None:
         self.first, self.objective, self.blocks = first, objective, blocks
+        self.years = np.array([block.year for block in blocks])
         program, live = tighten(
             first.program, np.zeros(len(first.units), bool), np.zeros(len(first.row_places), bool)
         )
@@ -59,13 +67,14 @@ class Master:
         self._member = sparse.csr_array(member.T)
         self._floors = self._shares @ floors.ravel()
 
-    def cuts(self, plan: np.ndarray, answers: list[Answer]) -> tuple[Cuts, np.ndarray]:
-        """The cuts that `answers` give at `plan`, and the costs over (scenario, year): NaN where infeasible."""
+    def cuts(self, plan: np.ndarray, answers: dict[int, Answer]) -> tuple[Cuts, np.ndarray]:
+        """The cuts that some blocks' answers give at `plan`, and the costs by scenario and year, or NaN."""
         years, assets = plan.shape
         costs = np.full((len(self.objective.probability), years), np.nan)
         slopes = np.zeros((*costs.shape, assets))
         cuts = Cuts.none(plan.size)
-        for block, answer in zip(self.blocks, answers, strict=True):
+        for position, answer in sorted(answers.items()):
+            block = self.blocks[position]
             if answer.feasible:
                 costs[block.scenarios, block.year] = answer.values
                 slopes[block.scenarios, block.year] = answer.slopes
@@ -74,23 +83,31 @@ class Master:
                 cuts += Cuts(np.array([FEASIBILITY]), answer.values - slope @ plan.ravel(), slope)
         values = self._shares @ costs.ravel()
         known = np.flatnonzero(np.isfinite(values))
-        slope = self._shares[known] @ _in_years(slopes.reshape(costs.size, assets), np.arange(costs.size) % years, years)
+        slope = self._shares[known] @ _in_years(
+            slopes.reshape(costs.size, assets), np.arange(costs.size) % years, years
+        )
         return cuts + Cuts(known, values[known] - slope @ plan.ravel(), slope), costs
 
     def scaled(self, cuts: Cuts, typical_cost: float) -> "Scaled":
         first, size, count = self.first, len(self.first.units), len(self._floors)
-        money = power_of_two(abs(typical_cost) / _TYPICAL_COST)
-        program = replace(self.rules, cost=self.rules.cost / money).with_columns(np.zeros(count), self._floors / money)
+        typical_cost = typical_cost or np.abs(first.program.cost * first.units).max(initial=0)
+        money = power_of_two(typical_cost / _TYPICAL_COST)
+        program = replace(self.rules, cost=self.rules.cost / money).with_columns(
+            np.zeros(count), self._floors / money
+        )
         optimality = cuts.estimate != FEASIBILITY
         slope = sparse.csr_array(cuts.slope, copy=True)
         slope.resize(len(cuts.constant), size)
         rows = np.flatnonzero(optimality)
-        estimates = sparse.csr_array((np.full(len(rows), money), (rows, cuts.estimate[rows])), (len(optimality), count))
+        estimates = sparse.csr_array(
+            (np.full(len(rows), money), (rows, cuts.estimate[rows])), (len(optimality), count)
+        )
         program = program.with_rows(sparse.hstack([slope, -estimates]), upper=-cuts.constant)
         totals = sparse.hstack([sparse.csr_array((self._member.shape[0], size)), self._member], format="csr")
         program = self.objective.add_to(program, totals)
         units = np.append(first.units, np.ones(len(program.cost) - size))
-        return Scaled(_equilibrate(program, units), first.units, money)
+        scaled, factor = _equilibrate(program, units)
+        return Scaled(scaled, first.units, money, factor, len(self.rules.row_lower))
 
 
 @dataclass(frozen=True)
@@ -100,9 +117,15 @@ class Scaled:
     program: Program
     units: np.ndarray
     money: float
+    row_factor: np.ndarray
+    first_cut: int
 
     def point(self, values: np.ndarray) -> np.ndarray:
         return values[: len(self.units)] * self.units
+
+    def cut_weights(self, row_duals: np.ndarray) -> np.ndarray:
+        """How much of the bound rests on each cut."""
+        return -(row_duals * self.row_factor)[self.first_cut :]
 
 
 def _in_years(slopes: np.ndarray, year: np.ndarray, years: int) -> sparse.csr_array:
@@ -112,7 +135,7 @@ def _in_years(slopes: np.ndarray, year: np.ndarray, years: int) -> sparse.csr_ar
     return sparse.csr_array((slopes[row, asset], (row, year[row] * slopes.shape[1] + asset)), shape)
 
 
-def _equilibrate(program: Program, units: np.ndarray) -> Program:
+def _equilibrate(program: Program, units: np.ndarray) -> tuple[Program, np.ndarray]:
     """Count columns in `units`, and divide each row by its largest coefficient.
 
     A tiny coefficient is rounded the way that loosens its row, so a cut stays valid: no plan is negative.
@@ -126,4 +149,5 @@ def _equilibrate(program: Program, units: np.ndarray) -> Program:
     matrix.data = np.where(np.abs(matrix.data) < _TINY, loosened, matrix.data)
     matrix.eliminate_zeros()
     rows = program.row_lower * factor, program.row_upper * factor
-    return Program(matrix, *rows, program.cost * units, program.lower / units, program.upper / units, program.whole)
+    columns = program.cost * units, program.lower / units, program.upper / units
+    return Program(matrix, *rows, *columns, program.whole), factor

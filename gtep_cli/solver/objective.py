@@ -50,4 +50,6 @@ class Objective:
         count = len(self.probability)
         cost = self.risk_weight * np.append(1, self.probability / (1 - self.risk_level))
         program = program.with_columns(cost, lower=np.append(-np.inf, np.zeros(count)))
-        return program.with_rows(sparse.hstack([totals, -np.ones((count, 1)), -sparse.eye_array(count)]), upper=0)
+        return program.with_rows(
+            sparse.hstack([totals, -np.ones((count, 1)), -sparse.eye_array(count)]), upper=0
+        )

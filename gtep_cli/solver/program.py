@@ -27,7 +27,9 @@ class Program:
         matrix.eliminate_zeros()
         row_lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
         row_upper = np.where(matrices.sense == ">", np.inf, matrices.b)
-        return cls(matrix, row_lower, row_upper, np.zeros(size), matrices.lb, matrices.ub, np.zeros(size, bool))
+        return cls(
+            matrix, row_lower, row_upper, np.zeros(size), matrices.lb, matrices.ub, np.zeros(size, bool)
+        )
 
     def part(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
         by_column = (values[columns] for values in (self.cost, self.lower, self.upper, self.whole))
@@ -96,7 +98,10 @@ def tighten(program: Program, given: np.ndarray, protected: np.ndarray) -> tuple
         open_rows = live & ~protected
         own = open_rows & ~redundant & (pattern @ (free & given) == 0)
         single = own & (pattern @ free == 1)
-        at_least, at_most = own & ~single & (least == program.row_upper), own & ~single & (most == program.row_lower)
+        at_least, at_most = (
+            own & ~single & (least == program.row_upper),
+            own & ~single & (most == program.row_lower),
+        )
         done = (open_rows & redundant) | single | at_least | at_most
         if not done.any():
             return replace(program, lower=lower, upper=upper), live
@@ -106,7 +111,9 @@ def tighten(program: Program, given: np.ndarray, protected: np.ndarray) -> tuple
         up = rising.T @ at_most - falling.T @ at_least > 0
         rows = np.flatnonzero(single)
         rest = matrix[rows] @ np.where(free, 0, lower)
-        columns, low, high, _ = row_bounds(matrix[rows], free, program.row_lower[rows] - rest, program.row_upper[rows] - rest)
+        columns, low, high, _ = row_bounds(
+            matrix[rows], free, program.row_lower[rows] - rest, program.row_upper[rows] - rest
+        )
         upper, lower = np.where(down, lower, upper), np.where(up, upper, lower)
         np.maximum.at(lower, columns, low)
         np.minimum.at(upper, columns, high)

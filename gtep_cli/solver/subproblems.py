@@ -6,10 +6,42 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gtep_cli.errors import GtepError, InputError
+from gtep_cli.solver import highs
 from gtep_cli.solver.block import Block
 from gtep_cli.solver.clock import Clock
 from gtep_cli.solver.highs import Solver, Status
 from gtep_cli.solver.program import Program
+
+# An asset of size zero has many optimal duals, and most overstate its worth. A basis found with this
+# much of it in service gives the true marginal worth, and so a far stronger cut.
+_SEED_SIZE = 1e-3
+# A fresh solver costs about as much as this many pivots.
+_LOADING_PIVOTS = 150
+_FEW_PIVOTS = 900
+
+
+@dataclass
+class Memory:
+    """What one round's solves leave for the next, per sibling: a basis, and the pivots of each way to start.
+
+    It travels with the task, so losing a worker loses nothing and no answer depends on who gave it.
+    """
+
+    bases: np.ndarray
+    from_sibling: np.ndarray
+    from_own: np.ndarray
+
+    @classmethod
+    def empty(cls, block: Block) -> "Memory":
+        count, size = len(block.scenarios), sum(block.program.matrix.shape)
+        return cls(np.zeros((count, (size + 7) // 8), np.uint8), np.zeros(count, int), np.zeros(count, int))
+
+    def copy(self) -> "Memory":
+        return Memory(self.bases.copy(), self.from_sibling.copy(), self.from_own.copy())
+
+    @property
+    def effort(self) -> int:
+        return int(np.minimum(self.from_sibling, self.from_own[0])[1:].sum() + self.from_own[0])
 
 
 @dataclass(frozen=True)
@@ -19,52 +51,78 @@ class Answer:
     feasible: bool
     values: np.ndarray
     slopes: np.ndarray
-    basis: np.ndarray | None
+    memory: Memory
 
 
-def load(block: Block, program: Program, basis: np.ndarray | None, clock: Clock) -> Solver:
-    """A new solver for each task, so that an answer never depends on which worker gave it."""
-    priced = replace(program.relaxed(), cost=block.costs.of(0) / block.cost_unit)
-    solver = Solver(priced, block.names[0], clock)
-    if basis is not None:
-        solver.start_from(basis)
-    return solver
+def nearest_basis(memory: Memory, sibling: int) -> np.ndarray | None:
+    """The sibling's last basis; one that needed next to no pivots shares that of the sibling before it."""
+    saved = np.flatnonzero(memory.bases[: sibling + 1].any(axis=1))
+    return np.unpackbits(memory.bases[saved[-1]]) if len(saved) else None
 
 
-def solve_siblings(block: Block, solver: Solver) -> Iterator[int]:
-    """Yield each sibling while `solver` holds its optimum; none if the plan cannot be operated."""
-    unit = block.cost_unit
+def solve_siblings(
+    block: Block, plan: np.ndarray, memory: Memory, clock: Clock
+) -> Iterator[tuple[int, Solver]]:
+    """Each sibling with a solver that holds its optimum; none if the plan cannot be operated.
+
+    A sibling starts from the one before it (primal simplex, for new prices) or from its own last basis
+    (dual simplex, for a new plan), whichever promises fewer pivots. `memory` is brought up to date.
+    """
+    program = block.at(plan).relaxed()
+    seeded = block.at(np.where(plan == 0, _SEED_SIZE, plan)).relaxed()
+    solver = None
     for sibling, name in enumerate(block.names):
-        if sibling and np.array_equal(block.costs.prices[sibling], block.costs.prices[sibling - 1]):
-            yield sibling
+        if solver and np.array_equal(block.costs.prices[sibling], block.costs.prices[sibling - 1]):
+            yield sibling, solver
             continue
-        solver.name = name
-        if sibling:
-            solver.change_cost(block.costs.of(sibling) / unit)
-        status = solver.solve_lp(new_costs=sibling > 0)
+        cost = block.costs.of(sibling) / block.cost_unit
+        if solver and memory.from_sibling[sibling] <= memory.from_own[0] + _LOADING_PIVOTS:
+            solver.name, solver.pivots = name, 0
+            solver.change_cost(cost)
+            status = solver.solve_lp(new_costs=True)
+            memory.from_sibling[sibling] = solver.pivots
+        else:
+            pricing = highs.QUICK_START if 0 < memory.from_own[0] < _FEW_PIVOTS else {}
+            solver = Solver(replace(seeded, cost=cost), name, clock, **pricing)
+            if (basis := nearest_basis(memory, sibling)) is not None:
+                solver.start_from(basis)
+            solver.solve_lp()
+            solver.move_to(program)
+            status = solver.solve_lp()
+            memory.from_own[sibling] = solver.pivots + 1
         if status is Status.INFEASIBLE and not sibling:
             return
-        if status is Status.UNBOUNDED:
-            raise InputError(f"{name}: the operating cost has no lower limit; check the negative prices")
-        if status is not Status.OPTIMAL:
-            raise GtepError(f"{name}: HiGHS found infeasible what was feasible at other prices")
-        yield sibling
+        _require_optimal(status, name)
+        own_basis = not sibling or memory.from_sibling[sibling] > _LOADING_PIVOTS
+        memory.bases[sibling] = np.packbits(solver.basis()) if own_basis else 0
+        yield sibling, solver
 
 
-def cut(block: Block, plan: np.ndarray, basis: np.ndarray | None, clock: Clock) -> Answer:
-    program, unit = block.at(plan), block.cost_unit
-    solver = load(block, program, basis, clock)
+def _require_optimal(status: Status, name: str) -> None:
+    if status is Status.UNBOUNDED:
+        raise InputError(f"{name}: the operating cost has no lower limit; check the negative prices")
+    if status is not Status.OPTIMAL:
+        raise GtepError(f"{name}: HiGHS found infeasible what was feasible at other prices")
+
+
+def cut(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Answer:
+    program, unit, memory = block.at(plan), block.cost_unit, memory.copy()
     values, slopes = [], []
-    for sibling in solve_siblings(block, solver):
-        if not sibling:
-            basis = solver.basis()
+    for sibling, solver in solve_siblings(block, plan, memory, clock):
         values.append(solver.objective() * unit + block.settled_cost[sibling])
         slopes.append(block.slope(plan, program, block.costs.of(sibling), solver.row_duals() * unit))
     if values:
-        return Answer(True, np.array(values), np.array(slopes), basis)
+        return Answer(True, np.array(values), np.array(slopes), memory)
     solver = least_violation(block, program, clock)
     slope = block.slope(plan, program, np.zeros(len(program.cost)), solver.row_duals())
-    return Answer(False, np.array([solver.objective()]), slope[None], basis)
+    return Answer(False, np.array([solver.objective()]), slope[None], memory)
+
+
+def rehearse(block: Block, plan: np.ndarray, memory: Memory, probability: np.ndarray, clock: Clock) -> Answer:
+    """One solve at the siblings' mean prices, standing in for each. It overstates their mean cost."""
+    answer = cut(block.mean(probability), plan, memory, clock)
+    copies = len(block.scenarios) if answer.feasible else 1
+    return replace(answer, values=answer.values.repeat(copies), slopes=answer.slopes.repeat(copies, axis=0))
 
 
 def least_violation(block: Block, program: Program, clock: Clock) -> Solver:

@@ -1,0 +1,3 @@
+from gtep_cli.cli.main import run
+
+run()

@@ -1,0 +1,65 @@
+"""`compare`: two results side by side, and what perfect foresight would be worth."""
+
+from dataclasses import replace
+from typing import Any
+
+from gtep_cli.api.session import PathLike, read_settings, start_run
+from gtep_cli.api.summary import finite
+from gtep_cli.errors import InputError
+from gtep_cli.model import inputs
+from gtep_cli.results.compare import compare_results
+from gtep_cli.results.result import Result, load_result
+from gtep_cli.solver.checkpoint import Checkpoint
+from gtep_cli.solver.clock import Clock
+from gtep_cli.solver.events import Listener, Notice
+from gtep_cli.solver.first_stage import build_first_stage
+from gtep_cli.solver.planning import find_plan
+
+
+def opened(result: Result | PathLike) -> Result:
+    return result if isinstance(result, Result) else load_result(result)
+
+
+def compare(
+    a: Result | PathLike,
+    b: Result | PathLike,
+    *,
+    evpi: bool = False,
+    gap: float | None = None,
+    workers: int | None = None,
+    progress: Listener | None = None,
+) -> dict[str, Any]:
+    """What `gtep compare --json` prints. `evpi` solves each scenario alone, to the stochastic run's `gap`."""
+    a, b = opened(a), opened(b)
+    comparison = compare_results(a, b)
+    if not evpi:
+        return comparison
+    stochastic = [r for r in (a, b) if r.summary["problem"] == "stochastic" and not r.summary["risk"]]
+    if not stochastic:
+        raise InputError("--evpi needs a stochastic result that minimised the expected cost, with no [risk]")
+    options = {"gap": stochastic[0].summary["settings"]["gap"] if gap is None else gap, "workers": workers}
+    return comparison | _wait_and_see(stochastic[0], options, progress or (lambda _: None))
+
+
+def _wait_and_see(result: Result, options: dict[str, Any], tell: Listener) -> dict[str, Any]:
+    case, summary = result.case, result.summary
+    first = build_first_stage(case)
+    cost = bound = 0.0
+    with start_run(read_settings(options), Clock(), Checkpoint(), tell) as run:
+        for position, (name, probability) in enumerate(case.probability.to_series().items()):
+            tell(
+                Notice(
+                    f"planning for scenario {name} alone ({position + 1} of {case.sizes['scenario']})",
+                    warning=False,
+                )
+            )
+            search = find_plan(first, inputs.single_scenario(case, position), replace(run, shared={})).search
+            cost += probability * search.upper
+            bound += probability * search.lower
+    lowest = None if summary["relaxed_bound"] is None else summary["relaxed_bound"] - cost
+    return {
+        "wait_and_see_cost": cost,
+        "wait_and_see_bound": finite(bound),
+        "evpi": summary["relaxed_cost"] - cost,
+        "evpi_interval": [lowest, finite(summary["relaxed_cost"] - bound)],
+    }

@@ -1,0 +1,1 @@
+"""`verify` and `report`: work on saved results."""

@@ -1,0 +1,149 @@
+"""What solve, evaluate and compare share: options, workers, the output directory and the summary."""
+
+import math
+import platform
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from gtep_cli.case import estimate_memory, load_case, model_size, read_keys
+from gtep_cli.errors import InputError, LimitError
+from gtep_cli.results.directory import Destination
+from gtep_cli.results.fingerprint import case_digests
+from gtep_cli.results.report import write_report
+from gtep_cli.results.result import FORMAT, Result, load_result, write_files
+from gtep_cli.solver.checkpoint import Checkpoint
+from gtep_cli.solver.clock import Clock, OutOfTimeError
+from gtep_cli.solver.events import Listener, Notice, Stage
+from gtep_cli.solver.run import Run
+from gtep_cli.solver.settings import KEYS, Settings
+from gtep_cli.solver.workers import Workers, usable_cores, usable_memory
+from gtep_cli.version import __version__
+
+PathLike = str | Path
+# Time set aside for the tables and files when there is a time limit.
+_WRITING_SECONDS, _WRITING_SECONDS_PER_VARIABLE = 2.0, 1e-6
+
+
+def read_settings(options: dict[str, Any]) -> Settings:
+    settings = Settings(**read_keys(options, KEYS))
+    if settings.method == "exact" and settings.commitment == "relaxed":
+        raise InputError("method exact commits whole units; for commitment relaxed, use method extensive")
+    if settings.method != "benders" and settings.algorithm != Settings.algorithm:
+        raise InputError(
+            f"algorithm {settings.algorithm} is a form of method benders, not of {settings.method}"
+        )
+    return replace(settings, workers=settings.workers or usable_cores())
+
+
+def open_case(case: PathLike | xr.Dataset, settings: Settings, out: PathLike | None) -> xr.Dataset:
+    if not isinstance(case, xr.Dataset):
+        return load_case(case, settings.days)
+    if out is not None or settings.days is not None:
+        raise InputError(
+            "`out` and `days` need the case's directory, not a dataset: a result holds a copy of its files"
+        )
+    return case
+
+
+@contextmanager
+def start_run(settings: Settings, clock: Clock, checkpoint: Checkpoint, tell: Listener) -> Iterator[Run]:
+    count = settings.workers or 1
+    if settings.scheduler:
+        from gtep_cli.solver.cluster import ClusterWorkers
+
+        workers: Workers = ClusterWorkers(settings.scheduler, count, clock)
+    else:
+        workers = Workers(count, clock)
+    with workers:
+        yield Run(settings, workers, clock, checkpoint, tell)
+
+
+@dataclass
+class Job:
+    """One solve or evaluation, from its start to its files."""
+
+    problem: str
+    settings: Settings
+    out: PathLike | None
+    overwrite: bool
+    resume: bool
+    progress: Listener | None
+
+    def __post_init__(self) -> None:
+        self._began = time.monotonic()
+        self._clock = Clock(self.settings.time_limit or math.inf)
+        self.tell: Listener = self.progress or (lambda _: None)
+        if self.resume and self.out is None:
+            raise InputError("`resume` needs `out`, beside which the checkpoint lies")
+
+    def run(self, case: xr.Dataset, work: Callable[[Run], Result], **particulars: Any) -> Result:
+        """`particulars` are whatever else a resumed run must share with this one."""
+        self._warn(case)
+        model = {name: getattr(self.settings, name) for name in ("method", "algorithm", "commitment", "days")}
+        settings = {"problem": self.problem, "version": __version__, **model, **particulars}
+        identity = {"settings": settings, "case": case_digests(case)}
+        if self.out is None:
+            return self._work(case, work, identity, Checkpoint())
+        with Destination(Path(self.out), identity, self.overwrite, self.resume) as destination:
+            if destination.already_done:
+                self.tell(
+                    Notice(f"{self.out} is finished already; --overwrite without --resume solves it again")
+                )
+                return load_result(self.out)
+            destination.keep_case(Path(case.attrs["path"]))
+            result = self._work(case, work, identity, destination.checkpoint)
+            self.tell(Stage("Writing the result"))
+            destination.publish(
+                lambda folder: self._write(result, folder), result.summary["status"] == "optimal"
+            )
+        result.path = Path(self.out)
+        return result
+
+    def _warn(self, case: xr.Dataset) -> None:
+        for warning in case.attrs["warnings"]:
+            self.tell(Notice(warning))
+        needed, available = (
+            estimate_memory(case, self.settings.workers or 1, self.settings.method),
+            usable_memory(),
+        )
+        if needed > available:
+            self.tell(
+                Notice(
+                    f"this run needs about {needed / 2**30:.1f} GiB of memory and only {available / 2**30:.1f} GiB "
+                    "are available; use fewer days, years, scenarios or workers"
+                )
+            )
+
+    def _work(
+        self, case: xr.Dataset, work: Callable[[Run], Result], identity: dict, checkpoint: Checkpoint
+    ) -> Result:
+        writing = _WRITING_SECONDS + _WRITING_SECONDS_PER_VARIABLE * model_size(case).variables
+        clock = self._clock.keeping(min(writing, self._clock.left() / 4))
+        try:
+            with start_run(self.settings, clock, checkpoint, self.tell) as run:
+                result = work(run)
+        except OutOfTimeError:
+            resume = "; --resume goes on from the checkpoint" if self.out is not None else ""
+            raise LimitError(f"stopped at a limit before any plan had been fully operated{resume}") from None
+        heading = {"format": FORMAT, "case": case.attrs["name"], "problem": self.problem}
+        versions = {name: metadata.version(name) for name in ("highspy", "linopy", "xarray", "numpy")}
+        result.summary = (heading | result.summary) | {
+            "currency": case.currency,
+            "seconds": round(time.monotonic() - self._began, 2),
+            "warnings": case.attrs["warnings"],
+            "settings": asdict(self.settings),
+            "versions": {"gtep": __version__, "python": platform.python_version(), **versions},
+            "identity": identity,
+        }
+        return result
+
+    def _write(self, result: Result, folder: Path) -> None:
+        write_report(result, folder / "report.html")
+        write_files(result, folder)

@@ -1,0 +1,72 @@
+"""The figures of summary.json."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gtep_cli.results.dataset import result_dataset
+from gtep_cli.results.result import Result
+from gtep_cli.solver.events import Round, Stage, gap
+from gtep_cli.solver.explain import breach_text
+from gtep_cli.solver.final import Operated
+from gtep_cli.solver.first_stage import FirstStage
+from gtep_cli.solver.objective import Objective
+from gtep_cli.solver.run import Run
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def plan_result(
+    first: FirstStage, plan: np.ndarray, operated: Operated, run: Run, rounds: list[Round] | None = None
+) -> Result:
+    """What a plan costs as operated. Whoever searched for it adds the bounds."""
+    run.tell(Stage("Adding up the costs"))
+    # Past the time limit or not, a plan that has been operated is worth the moment that this takes.
+    point, breaches = first.account(plan, run.clock.unlimited())
+    dataset = result_dataset(first, point, operated.dispatch, rounds or [])
+    objective = Objective.of(first.case)
+    investment = float(first.program.cost @ point)
+    operation = objective.expected(operated.costs)
+    summary: dict[str, Any] = {
+        "status": "stopped" if operated.out_of_time else "optimal",
+        "commitment": "integer" if operated.whole else "relaxed",
+        "total_cost": investment + operation,
+        "investment_cost": investment,
+        "operating_cost": operation,
+        "relaxed_cost": investment + objective.expected(operated.relaxed_costs),
+        "lower_bound": None,
+        "gap": None,
+        "integer_gap": None,
+        "iterations": len(rounds or []),
+        "fixed_cost": sum(float(v.sum()) for n, v in dataset.items() if str(n).endswith("_fixed_cost")),
+        "risk": None,
+        "full_year": None,
+        "breaches": [breach_text(first, breach) for breach in breaches],
+        "not_committable": operated.not_committable,
+    }
+    if first.case.risk_weight:
+        summary["risk"] = {
+            "weight": first.case.risk_weight,
+            "level": first.case.risk_level,
+            "cvar": objective.cvar(operated.costs),
+            "objective": investment + objective.value(operated.costs),
+            "relaxed_objective": investment + objective.value(operated.relaxed_costs),
+        }
+    return Result(summary, dataset)
+
+
+def bound_figures(summary: dict[str, Any], bound: float, exact: bool) -> dict[str, Any]:
+    """The gaps are those of what was minimised, which with risk is not the expected cost."""
+    risk = summary["risk"]
+    total = risk["objective"] if risk else summary["total_cost"]
+    relaxed = risk["relaxed_objective"] if risk else summary["relaxed_cost"]
+    minimised = total if exact else relaxed
+    bound = min(bound, minimised)
+    return {
+        "lower_bound": finite(bound),
+        "gap": finite(gap(minimised, bound)),
+        "integer_gap": finite(gap(total, bound)),
+    }

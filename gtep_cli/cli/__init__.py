@@ -1,0 +1,1 @@
+"""The `gtep` command. Only this package prints."""

@@ -1,0 +1,32 @@
+"""What `gtep check` prints."""
+
+from typing import Any
+
+from gtep_cli.cli.console import number, percent, show, show_table
+
+_GIB = 2**30
+
+
+def show_check(found: dict[str, Any]) -> None:
+    show(f"{found['case']}: the case is valid", "bold green")
+    show(
+        f"Years {found['first_year']} to {found['last_year']}, {len(found['scenarios'])} scenario(s), {len(found['days'])} day(s)"
+    )
+    show(", ".join(f"{count} {dim}" for dim, count in found["counts"].items() if count))
+    show(f"{found['operations']:,} yearly operations, about {found['variables']:,} variables in all")
+    available = found["available_memory_bytes"]
+    memory = (
+        f"Memory: about {found['estimated_memory_bytes'] / _GIB:.1f} GiB with {found['workers']} worker(s)"
+    )
+    show(memory + (f", of {available / _GIB:.1f} GiB available" if available else ""))
+    show_table(
+        "Representative days",
+        ("Day", "Days of the year"),
+        ((day, number(w)) for day, w in found["days"].items()),
+    )
+    measures = ("mean_error", "peak_error", "hourly_rmse", "duration_rmse")
+    show_table(
+        "How well the days fit the year",
+        ("Profile", "Mean\nerror", "Peak\nerror", "Hourly\nRMSE", "Duration\nRMSE"),
+        ((fit["profile"], *(percent(round(fit[m], 4) + 0.0) for m in measures)) for fit in found["day_fit"]),
+    )

@@ -1,0 +1,68 @@
+"""The process around the commands: signals, error messages and exit codes."""
+
+import os
+import signal
+import sys
+import traceback
+from contextlib import suppress
+from types import FrameType
+
+from gtep_cli.errors import GtepError
+
+_KILLED_BY = 128
+
+
+class Interrupted(BaseException):
+    """Ctrl-C or SIGTERM. Not an Exception, so that no library swallows it."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+def _interrupt(number: int, _: FrameType | None) -> None:
+    raise Interrupted(number)
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
+    code = _exit_code()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # Everything is on disk by now. A normal exit would wait for any solver thread that is still winding down.
+    os._exit(code)
+
+
+def _exit_code() -> int:
+    try:
+        from gtep_cli.cli.commands import app
+
+        app(prog_name="gtep")
+    except SystemExit as finished:
+        return int(finished.code or 0)
+    except Interrupted as interrupted:
+        resumable = sys.argv[1:2] in (["solve"], ["evaluate"])
+        _say("Interrupted." + " Run the same command with --resume to go on from the checkpoint." * resumable)
+        return _KILLED_BY + interrupted.number
+    except GtepError as error:
+        _say(f"Error: {error}")
+        return error.exit_code
+    except MemoryError:
+        _say(
+            "Error: out of memory; use fewer days, years, scenarios or workers. `gtep check` estimates the need."
+        )
+    except Exception as error:
+        _say(f"Error: gtep failed unexpectedly: {error!r}. Set GTEP_DEBUG=1 to see where.")
+        if os.environ.get("GTEP_DEBUG"):
+            traceback.print_exc()
+    return GtepError.exit_code
+
+
+def _say(text: str) -> None:
+    from gtep_cli.cli.console import say
+
+    say(text)

@@ -1,0 +1,74 @@
+"""Progress on stderr: live bars on a terminal, one plain line per round otherwise."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from gtep_cli.cli.console import err, say
+from gtep_cli.solver.events import Event, Listener, Notice, Round, Stage
+
+
+def _money(value: float) -> str:
+    if not math.isfinite(value):
+        return "-"
+    return f"{value / 1e6:,.1f}M" if abs(value) >= 1e7 else f"{value:,.0f}"
+
+
+def round_line(event: Round) -> str:
+    gap = f"{100 * event.gap:.3g}%" if math.isfinite(event.gap) else "-"
+    line = f"round {event.number:>3}  bound {_money(event.lower_bound):>10}  best {_money(event.upper_bound):>10}"
+    line += f"  gap {gap:>7}  {event.seconds:4.0f} s"
+    if math.isfinite(event.fractional_cost):
+        line += f"  ~{_money(event.fractional_cost)}"
+    return line
+
+
+def _notice(event: Notice) -> None:
+    say(f"Warning: {event.text}", "yellow") if event.warning else say(event.text)
+
+
+@contextmanager
+def listener(quiet: bool) -> Iterator[Listener]:
+    """`quiet` hides progress, but not warnings."""
+    if quiet:
+        yield lambda event: _notice(event) if isinstance(event, Notice) and event.warning else None
+    elif err.is_terminal and not err.is_dumb_terminal:
+        with _live() as live:
+            yield live
+    else:
+        yield _log
+
+
+def _log(event: Event) -> None:
+    if isinstance(event, Notice):
+        _notice(event)
+    elif isinstance(event, Round):
+        say(round_line(event))
+    elif event.total and event.name != "Subproblems":
+        say(f"{event.name}: {event.done} of {event.total}")
+
+
+@contextmanager
+def _live() -> Iterator[Listener]:
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TextColumn("{task.fields[count]}"),
+    )
+    with Progress(*columns, TimeElapsedColumn(), console=err, transient=True, redirect_stdout=False) as bars:
+        task = bars.add_task("Starting", total=None, count="")
+
+        def tell(event: Event) -> None:
+            if not isinstance(event, Stage):
+                _log(event)
+                return
+            # Never quite full: a finished bar would stop its clock.
+            count = f"{event.done}/{event.total}" if event.total else ""
+            bars.update(
+                task, description=event.name, completed=event.done, total=event.total + 0.01, count=count
+            )
+
+        yield tell

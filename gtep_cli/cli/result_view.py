@@ -1,0 +1,206 @@
+"""A result's summary tables."""
+
+from typing import Any
+
+import pandas as pd
+
+from gtep_cli.cli.console import number, percent, show, show_table
+from gtep_cli.results import overview
+from gtep_cli.results.result import Result
+from gtep_cli.results.tables import money_column
+
+_MOST_SCENARIOS = 12
+
+
+def show_result(result: Result) -> None:
+    summary = result.summary
+    show(f"{summary['case']}: {overview.PROBLEM_LABELS[summary['problem']]}", "bold")
+    _plan(result)
+    _costs(result)
+    _policy(result)
+    if summary.get("full_year"):
+        _replay(summary)
+    _headline(summary)
+    _alarms(result)
+    if result.path:
+        show(f"Result: {result.path}  (open {result.path / 'report.html'})")
+
+
+def _plan(result: Result) -> None:
+    net = overview.net_additions(result)
+    rows = [(year, *(number(mw, blank_zero=True) for mw in row)) for year, row in net.iterrows()]
+    if net.empty:
+        show("Nothing is built or retired.")
+        return
+    show_table(
+        "Capacity built, less retired (MW)",
+        ("Year", *net.columns),
+        [*rows, ("Total", *map(number, net.sum()))],
+    )
+    show_table(
+        "Projects built, and thermal units built or retired",
+        ("Kind", "Name", "When"),
+        (
+            (kind, name, overview.schedule_text(events, kind))
+            for (kind, name), events in overview.schedule(result).items()
+            if events
+        ),
+        labels=3,
+    )
+
+
+def _costs(result: Result) -> None:
+    costs = overview.costs_by_scenario(result)
+    expected = costs @ result.dataset.probability.values
+    if costs.shape[1] > _MOST_SCENARIOS:
+        totals = costs.sum()
+        costs = costs[list(dict.fromkeys([totals.idxmin(), totals.idxmax()]))].add_prefix("extreme:\n")
+    if costs.shape[1] > 1:
+        costs = pd.concat([costs, expected.rename("Expected")], axis=1)
+    unit, size = overview.money_unit(costs.abs().to_numpy().max(), result.summary["currency"])
+    rows = [
+        (overview.TERM_LABELS[str(term)], *(number(v / size) for v in row)) for term, row in costs.iterrows()
+    ]
+    total = ("Total", *(number(v / size) for v in costs.sum()))
+    show_table(f"Operating cost ({unit})", ("Term", *costs.columns), [*rows, total])
+
+
+def _policy(result: Result) -> None:
+    policy = result.table("policy")
+    policy = policy[(policy.min_renewable_share > 0) | policy.max_co2_t.notna()]
+    worst = (
+        policy.drop(columns="scenario")
+        .groupby(["area", "year"], sort=False)
+        .max()
+        .sort_index(level="area", sort_remaining=False)
+    )
+    unit, size = overview.unit_for(100 * worst.co2_t.max(), {"t": 1, "kt": 1e3, "Mt": 1e6})
+    price = money_column(result.case, "co2_shadow_price") + "_per_t"
+    currency = result.summary["currency"]
+    show_table(
+        "Policy (CO2 and its shadow price: the highest of any scenario)",
+        (
+            "Area",
+            "Year",
+            "Renewable\ntarget",
+            "Renewable\nshare",
+            f"CO2 cap\n{unit}",
+            f"CO2\n{unit}",
+            f"Shadow price\n{currency}/t",
+        ),
+        (
+            (
+                *labels,  # type: ignore[misc]
+                percent(row.min_renewable_share or None),
+                percent(row.expected_renewable_share),
+                number(row.max_co2_t / size, 1),
+                number(row.co2_t / size, 1),
+                number(row[price], 1),
+            )
+            for labels, row in worst.iterrows()
+        ),
+    )
+
+
+def _replay(summary: dict[str, Any]) -> None:
+    replay = summary["full_year"]
+    unit, size = overview.money_unit(
+        max(abs(year["operating_cost"]) for year in replay["years"]), summary["currency"]
+    )
+    show_table(
+        "The full year against the representative days",
+        (
+            "Scenario",
+            "Year",
+            "Unserved\nMWh",
+            "Loss of\nload, h",
+            "CO2\nkt",
+            f"Days' cost\n{unit}",
+            f"Year's cost\n{unit}",
+            "Days are\noff by",
+        ),
+        (
+            (
+                year["scenario"],
+                year["year"],
+                number(year["unserved_power_mwh"]),
+                number(year["loss_of_load_hours"]),
+                number(year["co2_t"] / 1e3),
+                number(year["representative_cost"] / size, 1),
+                number(year["operating_cost"] / size, 1),
+                percent(year["misjudged_by"]),
+            )
+            for year in replay["years"]
+        ),
+    )
+    show_table(
+        "The worst days",
+        ("Day", "Scenario", "Year", "Unserved power\nMWh", "Unserved gas\nMWh", "Unserved reserve\nMWh"),
+        (
+            (
+                d["day"],
+                d["scenario"],
+                d["year"],
+                *(number(d[f"unserved_{kind}_mwh"]) for kind in ("power", "gas", "reserve")),
+            )
+            for d in replay["worst_days"]
+        ),
+        labels=2,
+    )
+    if days := replay["suggested_extra_days"]:
+        show()
+        show("To plan for these days, put this in case.toml and solve again:")
+        show("extra_days = [" + ", ".join(f'"{day}"' for day in days) + "]")
+    for note in replay["notes"]:
+        show(note, "yellow")
+
+
+def _headline(summary: dict[str, Any]) -> None:
+    def money(value: float) -> str:
+        return overview.money_text(value, summary["currency"], summary["total_cost"])
+
+    replayed = " (replayed years only)" if summary.get("full_year") else ""
+    figures = {
+        "Investment and retirement": summary["investment_cost"] - summary["fixed_cost"],
+        "Fixed costs": summary["fixed_cost"] or None,
+        f"Expected operation{replayed}": summary["operating_cost"],
+        f"Expected total, commitment {summary['commitment']}": summary["total_cost"],
+        "Expected total, commitment relaxed": summary["relaxed_cost"]
+        if summary["commitment"] == "integer"
+        else summary["total_cost"],
+    }
+    if risk := summary["risk"]:
+        figures[f"CVaR of operation at {risk['level']:g}"] = risk["cvar"]
+        figures[f"Risk-adjusted objective, weight {risk['weight']:g}"] = risk["objective"]
+    figures["Proven lower bound" + " on that objective" * bool(risk)] = summary["lower_bound"]
+    figures["Mean-value problem's own cost"] = summary.get("mean_value_cost")
+    rows = [(label, money(value)) for label, value in figures.items() if value is not None]
+    gaps = {
+        "Gap of what was minimised": summary["gap"],
+        "Gap of the plan as operated": summary["integer_gap"],
+    }
+    show_table(
+        "Costs", ("", ""), rows + [(label, percent(gap, 4)) for label, gap in gaps.items() if gap is not None]
+    )
+    show()
+    style = "green" if summary["status"] == "optimal" else "bold yellow"
+    rounds = f"{summary['iterations']} round(s), " if summary["iterations"] else ""
+    show(f"Status: {summary['status']}, after {rounds}{summary['seconds']:.0f} s", style)
+
+
+def _alarms(result: Result) -> None:
+    """Last, so that they are what stays on the screen."""
+    for breach in result.summary["breaches"]:
+        show(f"RULE BROKEN: {breach}", "bold yellow")
+    adequacy = result.table("adequacy")
+    outcomes = overview.outcomes_by_scenario(result)
+    for kind, short in adequacy[adequacy.shortage_h > 0].groupby("kind", sort=False):
+        worst = short.loc[short.unserved_mwh.idxmax()]
+        expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
+        show(
+            f"UNSERVED {str(kind).upper()}: {expected:,.1f} MWh expected in all. Worst: {worst.unserved_mwh:,.1f} MWh in "
+            f"{worst.zone}, {worst.year}, scenario {worst.scenario}. See tables/adequacy.csv.",
+            "bold red",
+        )
+    if not (adequacy.shortage_h > 0).any():
+        show("All power, reserve and gas demand is served.")

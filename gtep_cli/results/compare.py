@@ -1,0 +1,108 @@
+"""Two results side by side, and the value of the stochastic solution where they define one."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from gtep_cli.results import overview
+from gtep_cli.results.fingerprint import differences
+from gtep_cli.results.result import Result
+
+_HEADLINE = ("case", "problem", "status", "commitment", "currency", "gap", "risk")
+_TOTALS = ("total_cost", "investment_cost", "operating_cost", "relaxed_cost")
+# Differences of less than this share of the cost are within the solvers' tolerances.
+_NOISE = 1e-7
+
+
+def compare_results(a: Result, b: Result) -> dict[str, Any]:
+    """The document that `gtep compare --json` prints."""
+    sides = {"a": _side(a), "b": _side(b)}
+    schedules = overview.schedule(a), overview.schedule(b)
+    differing = [
+        {
+            "kind": kind,
+            "name": name,
+            "a": schedules[0].get((kind, name), []),
+            "b": schedules[1].get((kind, name), []),
+        }
+        for kind, name in {**schedules[0], **schedules[1]}
+    ]
+    return {
+        **sides,
+        "schedule_differences": [entry for entry in differing if entry["a"] != entry["b"]],
+        **_value_of_stochastic_solution(a, b),
+        **dict.fromkeys(("wait_and_see_cost", "wait_and_see_bound", "evpi", "evpi_interval")),
+    }
+
+
+def _side(result: Result) -> dict[str, Any]:
+    outcomes, costs = overview.outcomes_by_scenario(result), overview.costs_by_scenario(result)
+    weights = outcomes.probability
+    return {
+        "path": None if result.path is None else str(result.path),
+        **{name: result.summary[name] for name in (*_HEADLINE, *_TOTALS)},
+        "technologies": _nested(overview.by_technology(result)),
+        "scenarios": _nested(outcomes),
+        "operating_costs": _nested(costs.T),
+        "expected_operating_costs": (costs @ weights).to_dict(),
+        "expected": (weights @ outcomes.drop(columns="probability")).to_dict(),
+    }
+
+
+def _nested(table: pd.DataFrame) -> dict:
+    return table.astype(float).to_dict("index")
+
+
+def _no_vss(a: dict[str, Any], b: dict[str, Any]) -> str | None:
+    if {a["problem"], b["problem"]} != {"stochastic", "mean_value"}:
+        kinds = [overview.PROBLEM_LABELS[summary["problem"]] for summary in (a, b)]
+        return f"it needs a stochastic and a mean-value plan, and these are a {kinds[0]} and a {kinds[1]}"
+    if changed := differences(a["identity"]["case"], b["identity"]["case"]):
+        return f"the two results are not of the same case: they differ in {', '.join(changed[:6])}"
+    if a["risk"]:
+        return "the stochastic plan minimises a risk-adjusted objective, so it may cost more in expectation by design"
+    return None
+
+
+def _value_of_stochastic_solution(a: Result, b: Result) -> dict[str, Any]:
+    if reason := _no_vss(a.summary, b.summary):
+        empty = dict.fromkeys(("vss", "vss_interval", "vss_share", "vss_distinct", "total_cost_difference"))
+        return empty | {"vss_note": f"No VSS: {reason}."}
+    spm, mvp = (a.summary, b.summary) if a.summary["problem"] == "stochastic" else (b.summary, a.summary)
+    vss = mvp["relaxed_cost"] - spm["relaxed_cost"]
+    size = max(abs(mvp["relaxed_cost"]), 1)
+    # The optimum lies between the bound and the plan found; the mean-value plan's cost is exact.
+    highest = None if spm["relaxed_bound"] is None else mvp["relaxed_cost"] - spm["relaxed_bound"]
+    slack = math.inf if mvp["gap"] is None else mvp["mean_value_cost"] - mvp["mean_value_bound"]
+    distinct = vss > slack + _NOISE * size
+    return {
+        "vss": vss,
+        "vss_interval": [vss, highest],
+        "vss_share": vss / size,
+        "vss_distinct": distinct,
+        "total_cost_difference": mvp["total_cost"] - spm["total_cost"],
+        "vss_note": _verdict(vss, math.inf if highest is None else highest, slack, size, spm["currency"]),
+    }
+
+
+def _verdict(vss: float, highest: float, slack: float, size: float, currency: str) -> str:
+    def money(value: float) -> str:
+        return overview.money_text(value, currency, size) if math.isfinite(value) else "an unknown amount"
+
+    if vss > slack + _NOISE * size:
+        return f"Planning for all scenarios saves at least {money(vss)} over this mean-value plan."
+    if max(highest, slack) <= 2 * _NOISE * size:
+        return "The VSS is zero, to the solver's precision: the mean-value plan is as good as any."
+    if vss <= _NOISE * size:
+        why = f"the stochastic plan may be up to {money(highest - vss)} from its optimum"
+    else:
+        why = f"the mean-value problem was left up to {money(slack)} from its own optimum, which is more than the VSS"
+    open_gap = min(max(highest - vss, slack) / size, 1e-2)
+    tighter = max(
+        10.0 ** math.floor(math.log10(max(min(open_gap / 5, abs(vss) / size / 2 or 1), open_gap / 100))), 1e-7
+    )
+    return (
+        f"The gaps are too wide to tell the VSS from zero: {why}. Solving both with --gap {tighter:g} "
+        f"would narrow each to at most {money(tighter * size)}."
+    )

@@ -1,0 +1,211 @@
+"""The flat dataset in results.nc."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.model import inputs
+from gtep_cli.model.assets import IN_SERVICE, by_kind
+from gtep_cli.model.builder import HOURLY
+from gtep_cli.model.costs import TERMS, operating_rates
+from gtep_cli.model.investment import investment_rates
+from gtep_cli.solver.events import Round
+from gtep_cli.solver.first_stage import FirstStage
+
+INPUT, HORIZON = "input_", "horizon_"
+# The inputs that the result offers under their own name.
+SHARED_INPUTS = ("probability", "day_weight", "calendar")
+
+# name: (the dimension it lies over, units, meaning); MONEY stands for the case's currency.
+_HOURLY = {
+    "thermal_online": ("thermal", "units", "Units online"),
+    "thermal_started": ("thermal", "units", "Units started"),
+    "thermal_stopped": ("thermal", "units", "Units stopped"),
+    "thermal_output": ("thermal", "MW", "Thermal output"),
+    "renewable_output": ("renewable", "MW", "Wind and solar output"),
+    "hydro_output": ("hydro", "MW", "Hydro output"),
+    "hydro_pumping": ("hydro", "MW", "Power taken by pumps"),
+    "hydro_spill": ("hydro", "MW", "Water spilt"),
+    "battery_charge": ("battery", "MW", "Battery charging"),
+    "battery_discharge": ("battery", "MW", "Battery discharging"),
+    "battery_level": ("battery", "MWh", "Battery level at the end of the hour"),
+    "ptg_output": ("ptg", "MW", "Gas made from power"),
+    "line_flow": ("line", "MW", "Power flow, positive in the forward direction"),
+    "pipeline_flow": ("pipeline", "MW", "Gas flow, positive in the forward direction"),
+    "gas_supply": ("gas_zone", "MW", "Gas supply"),
+    "gas_injection": ("gas_zone", "MW", "Gas put into storage"),
+    "gas_withdrawal": ("gas_zone", "MW", "Gas delivered from storage"),
+    "unserved_power": ("zone", "MW", "Unserved power demand"),
+    "overgeneration": ("zone", "MW", "Surplus power"),
+    "unserved_reserve": ("zone", "MW", "Unserved spinning reserve"),
+    "unserved_gas": ("gas_zone", "MW", "Unserved gas demand"),
+    "power_price": ("zone", "MONEY/MWh", "Marginal cost of power"),
+    "gas_price": ("gas_zone", "MONEY/MWh", "Marginal cost of gas"),
+}
+_COSTS = {
+    "ordered": ("build_cost", "Discounted cost of what is ordered"),
+    "retired": ("retirement_cost", "Discounted cost of retirements"),
+    "in_service": ("fixed_cost", "Fixed cost, discounted as operation is"),
+}
+_DECISIONS = {
+    "in_service": "In service, existing assets included",
+    "ordered": "Ordered in this year",
+    "retired": "Retired by choice",
+    "expired": "Left service at the end of its lifetime",
+}
+
+
+def result_dataset(
+    first: FirstStage, point: np.ndarray, dispatch: xr.Dataset, rounds: Sequence[Round]
+) -> xr.Dataset:
+    """`dispatch` holds the model's variables and prices; what it lacks, the case has none of."""
+    case = first.case
+    data = xr.Dataset(coords=case.coords).assign_coords(check=inputs.check_days(case), term=list(TERMS))
+    variables = _plan(first, point)
+    hourly = _hourly(case, dispatch, variables["renewable_mw"][0])
+    variables |= {name: (hourly[name], *_HOURLY[name][1:]) for name in _HOURLY}
+    variables |= _yearly(case, dispatch, hourly, variables["hydro_available"][0])
+    variables |= _resolved(case) | _convergence(rounds)
+    for name, (value, units, meaning) in variables.items():
+        attrs = {"units": units.replace("MONEY", case.currency), "long_name": meaning}
+        data[name] = xr.Variable(value.dims, value.values, attrs)
+    for name, value in case.data_vars.items():
+        data[name if name in SHARED_INPUTS else INPUT + str(name)] = value.variable
+    data = data.assign_coords(iteration=np.array([r.number for r in rounds], dtype=int))
+    for name in data.coords:
+        data[name].attrs = {"units": "1", "long_name": str(name).replace("_", " ").capitalize()}
+    return data.assign_attrs(case_settings=json.dumps({k: v for k, v in case.attrs.items() if k != "path"}))
+
+
+def case_of(data: xr.Dataset) -> xr.Dataset:
+    """The case dataset that a result was solved from."""
+    names = {name: str(name).removeprefix(INPUT) for name in data.data_vars if str(name).startswith(INPUT)}
+    case = data[[*names, *(name for name in SHARED_INPUTS if name in data)]].rename(names)
+    case.attrs = json.loads(data.case_settings)
+    return case
+
+
+def whole_horizon(data: xr.Dataset) -> xr.Dataset:
+    """The plan and its inputs in every year. A replay of some years keeps these under `horizon_` names."""
+    if f"{HORIZON}year" not in data.dims:
+        return data
+    names = {
+        name: str(name).removeprefix(HORIZON) for name in data.variables if str(name).startswith(HORIZON)
+    }
+    return data.drop_dims("year").rename(names)
+
+
+def _plan(first: FirstStage, point: np.ndarray) -> dict[str, tuple]:
+    case, decisions = first.case, first.decisions(point)
+    variables = {}
+    for decision, meaning in _DECISIONS.items():
+        for kind, value in by_kind(case, decisions[decision]).items():
+            name = IN_SERVICE[kind] if decision == "in_service" else f"{kind}_{decision}"
+            variables[name] = value, "MW" if IN_SERVICE[kind].endswith("_mw") else "units", meaning
+    for decision, rate in investment_rates(case, first.assets).items():
+        name, meaning = _COSTS[decision]
+        for kind, value in by_kind(
+            case, decisions[decision] * rate.transpose("year", "asset").values
+        ).items():
+            variables[f"{kind}_{name}"] = value, "MONEY", meaning
+    return variables
+
+
+def _hourly(case: xr.Dataset, dispatch: xr.Dataset, renewable_mw: xr.DataArray) -> dict[str, xr.DataArray]:
+    found = {name: dispatch[name] for name in _HOURLY if name in dispatch}
+    found["renewable_output"] = renewable_mw * case.renewable_capacity_factor
+    if "thermal_online" in dispatch:
+        online = dispatch.thermal_online
+        change = online - online.shift(hour=1).fillna(dispatch.thermal_online_before)
+        found["thermal_started"], found["thermal_stopped"] = change.clip(min=0), (-change).clip(min=0)
+        found["thermal_output"] = online * case.thermal_min_mw + dispatch.thermal_above_min
+    return {name: _over(case, found.get(name, 0.0), *HOURLY, dim) for name, (dim, *_) in _HOURLY.items()}
+
+
+def _over(case: xr.Dataset, value: xr.DataArray | float, *dims: str) -> xr.DataArray:
+    spread = xr.DataArray(value).variable.set_dims({dim: case.sizes[dim] for dim in dims})
+    return xr.DataArray(spread, coords={dim: case[dim] for dim in dims})
+
+
+def _yearly(
+    case: xr.Dataset, dispatch: xr.Dataset, hourly: dict[str, xr.DataArray], hydro_available: xr.DataArray
+) -> dict[str, tuple]:
+    quantities = dict(dispatch.data_vars) | hourly
+    costs = dict.fromkeys(TERMS, _over(case, 0.0, "scenario", "year"))
+    for term, variable, price in operating_rates(case):
+        if variable in quantities:
+            amount = inputs.annual(case, quantities[variable])
+            costs[term] = costs[term] + (amount * price).sum(amount.dims[-1])
+    by_term = xr.concat(list(costs.values()), "term") * inputs.operation_discount(case)
+    emitted = inputs.annual(case, hourly["thermal_output"]) * case.thermal_co2_t_per_mwh
+    levels = daily_levels(case, xr.Dataset(hourly | {"hydro_available": hydro_available}))
+    at_checks = levels.sel(day_of_year=inputs.check_days(case)).rename(day_of_year="check")
+    shadow_price = _over(case, dispatch.get("co2_shadow_price", 0.0), "scenario", "year", "area")
+    return {
+        "operating_cost": (by_term, "MONEY", "Operating cost, discounted if the case discounts operation"),
+        "emissions": (
+            xr.dot(emitted, inputs.in_area(case, "thermal"), dim="thermal"),
+            "t",
+            "CO2 emitted by area",
+        ),
+        "total_emissions": (emitted.sum("thermal"), "t", "CO2 emitted in all zones"),
+        "co2_shadow_price": (shadow_price, "MONEY/t", "Marginal cost of the CO2 cap"),
+        "hydro_level": (at_checks.hydro, "MWh", "Reservoir level at the end of the day"),
+        "gas_level": (at_checks.gas, "MWh", "Gas storage level at the end of the day"),
+    }
+
+
+def daily_levels(case: xr.Dataset, data: xr.Dataset) -> xr.Dataset:
+    """Reservoir (`hydro`) and `gas` storage levels at the end of each calendar day."""
+    water = (
+        data.hydro_pumping * case.hydro_pump_efficiency
+        - data.hydro_output / case.hydro_turbine_efficiency
+        - data.hydro_spill
+        + data.hydro_available * inputs.inflow(case)
+    ).where(case.hydro_kind == "reservoir", 0)
+    gas = (
+        data.gas_injection * case.gas_zone_injection_efficiency
+        - data.gas_withdrawal / case.gas_zone_withdrawal_efficiency
+    )
+    stores = {
+        "hydro": (water, inputs.reservoir_mwh(case) * case.hydro_initial_level),
+        "gas": (gas, case.gas_zone_storage_mwh * case.gas_zone_initial_level),
+    }
+    return xr.Dataset(
+        {
+            store: inputs.by_calendar(case, net.sum("hour")).cumsum("day_of_year") + initial
+            for store, (net, initial) in stores.items()
+        }
+    ).transpose("scenario", "year", "day_of_year", ...)
+
+
+def _resolved(case: xr.Dataset) -> dict[str, tuple]:
+    def hourly(value: xr.DataArray, dim: str) -> xr.DataArray:
+        return _over(case, value, *HOURLY, dim)
+
+    marginal = _over(case, inputs.marginal_cost(case), "scenario", "year", "thermal")
+    return {
+        "power_demand": (hourly(inputs.power_demand(case), "zone"), "MW", "Power demand after scaling"),
+        "gas_demand": (hourly(inputs.gas_demand(case), "gas_zone"), "MW", "Gas demand after scaling"),
+        "reserve_need": (hourly(inputs.reserve_need(case), "zone"), "MW", "Spinning reserve required"),
+        "hydro_inflow": (hourly(inputs.inflow(case), "hydro"), "MW", "Inflow after scaling"),
+        "thermal_marginal_cost": (marginal, "MONEY/MWh", "Marginal cost; gas is paid at its supply"),
+    }
+
+
+def _convergence(rounds: Sequence[Round]) -> dict[str, tuple]:
+    columns = {
+        "lower_bound": ("MONEY", "Proven lower bound"),
+        "upper_bound": ("MONEY", "Cost of the best plan so far"),
+        "gap": ("1", "Relative gap between the bounds"),
+        "seconds": ("second", "Time since the search began"),
+        "master_seconds": ("second", "Time in this round's master problems"),
+        "subproblem_seconds": ("second", "Time in this round's subproblems"),
+    }
+    variables = {}
+    for name, described in columns.items():
+        values = xr.DataArray(np.array([getattr(r, name) for r in rounds], dtype=float), dims="iteration")
+        variables[f"iteration_{name}"] = values.where(np.isfinite(values)), *described
+    return variables

@@ -1,0 +1,216 @@
+"""The output directory: it appears whole or not at all, and one run at a time may aim at it."""
+
+import ctypes
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import filelock
+
+from gtep_cli.case import case_files
+from gtep_cli.errors import GtepError, InfeasibleError, InputError
+from gtep_cli.results.fingerprint import differences
+from gtep_cli.results.result import read_summary
+from gtep_cli.solver.checkpoint import Checkpoint
+
+_LOCK, _IDENTITY, _NEW, _OLD = "gtep.lock", "run", "new", "old"
+_AT_CWD, _RENAME_EXCHANGE = -100, 2
+
+
+class Destination:
+    """Holds DIR.partial, with the lock and the checkpoint, for as long as a run lasts.
+
+    `identity` is what a resumed run must share with the saved one: its `settings` and its `case` digests.
+    """
+
+    def __init__(self, out: Path, identity: dict[str, Any], overwrite: bool, resume: bool) -> None:
+        self.out, self._folder = out, out.resolve()
+        self._identity, self._overwrite, self._resume = identity, overwrite, resume
+        self._partial = self._folder.parent / f"{self._folder.name}.partial"
+        self._lock = filelock.FileLock(self._partial / _LOCK, timeout=0)
+        self.checkpoint = Checkpoint(self._partial)
+        self.already_done = False
+        self._keep_checkpoint = True
+
+    def __enter__(self) -> Self:
+        try:
+            self._refuse_foreign()
+            self._partial.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"another gtep run is writing to {self.out}; wait for it, or choose another -o"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot write to {self.out}: {error.strerror} ({error.filename})") from None
+        try:
+            self._recover()
+            self._start()
+        except BaseException:
+            self._release(keep=self._has_work())
+            raise
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        hopeless = isinstance(error, InfeasibleError) or (
+            isinstance(error, InputError) and not self._has_work()
+        )
+        self._release(keep=self._keep_checkpoint and not self.already_done and not hopeless)
+        if isinstance(error, OSError):
+            reason = error.strerror or error
+            raise GtepError(
+                f"cannot write to {self.out}: {reason}. Nothing earlier is lost; --resume goes on"
+            ) from None
+
+    def _release(self, keep: bool) -> None:
+        if not keep:
+            # The identity goes first: without it, whatever a kill leaves here is no checkpoint.
+            self._clear()
+            (self._partial / _LOCK).unlink(missing_ok=True)
+        self._lock.release()
+        if not keep:
+            with suppress(OSError):
+                self._partial.rmdir()
+
+    def _clear(self) -> None:
+        (self._partial / f"{_IDENTITY}.npz").unlink(missing_ok=True)
+        for path in self._partial.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path)
+            elif path.name != _LOCK:
+                path.unlink()
+
+    def _has_work(self) -> bool:
+        records = {path.stem for path in self._partial.glob("*.npz")}
+        return _IDENTITY in records and len(records) > 1
+
+    def _refuse_foreign(self) -> None:
+        folder = self._folder
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{self.out} is a file; -o takes a directory")
+        if folder.exists() and any(folder.iterdir()) and read_summary(folder) is None:
+            raise InputError(
+                f"{self.out} is not empty and is not a gtep result, so it is left alone; choose another -o"
+            )
+        if os.path.ismount(folder):
+            raise InputError(
+                f"{self.out} is a mount point, which cannot be replaced; use a directory inside it"
+            )
+        if folder.exists() and not os.access(folder, os.W_OK):
+            raise InputError(f"cannot write to {self.out}: permission denied")
+        ours = self._partial / _LOCK, self._partial / f"{_IDENTITY}.npz"
+        if (
+            self._partial.is_dir()
+            and any(self._partial.iterdir())
+            and not any(path.exists() for path in ours)
+        ):
+            raise InputError(f"{self._partial} is in the way and is not a gtep checkpoint; choose another -o")
+
+    def _recover(self) -> None:
+        """Put back a result that a kill caught between two renames."""
+        if (self._partial / _OLD).exists() and not self._folder.exists():
+            (self._partial / _OLD).rename(self._folder)
+
+    def _start(self) -> None:
+        summary = read_summary(self._folder)
+        if self._resume and self._has_work():
+            saved = self.checkpoint.load(_IDENTITY)
+            self._refuse_changed(saved[0] if saved else {}, f"the checkpoint in {self._partial}")
+            return
+        if self._resume and summary is not None:
+            theirs = summary.get("identity", {})
+            if not self._overwrite:
+                self._refuse_changed(theirs, f"the result in {self.out}", ignored=("version",))
+            self.already_done = summary["status"] == "optimal" and not self._changes(theirs, ("version",))
+        elif summary is not None and not self._overwrite:
+            other = "--resume to continue it, " if self._has_work() else ""
+            raise InputError(
+                f"{self.out} already holds a result; pass {other}--overwrite to replace it, or another -o"
+            )
+        elif self._has_work() and not self._overwrite:
+            raise InputError(
+                f"{self._partial} holds an unfinished run; pass --resume to go on, or --overwrite to drop it"
+            )
+        self._clear()
+        self.checkpoint.save(_IDENTITY, self._identity)
+
+    def _changes(self, theirs: dict[str, Any], ignored: tuple[str, ...]) -> list[str]:
+        now, then = self._identity["settings"], theirs.get("settings", {})
+        changes = [
+            f"{n} was {then.get(n)} and is {now.get(n)}" for n in differences(now, then) if n not in ignored
+        ]
+        if inputs := differences(self._identity["case"], theirs.get("case", {})):
+            changes.append(f"the case differs in {', '.join(inputs[:12])}{' and more' * (len(inputs) > 12)}")
+        return changes
+
+    def _refuse_changed(self, theirs: dict[str, Any], what: str, ignored: tuple[str, ...] = ()) -> None:
+        if changes := self._changes(theirs, ignored):
+            raise InputError(
+                f"cannot resume {what}: {'; '.join(changes)}. Undo that, or start afresh with --overwrite and no --resume"
+            )
+
+    def keep_case(self, case: Path) -> None:
+        """Copy the input now, since the planner may well edit it while the run lasts."""
+        copy = self._partial / "case"
+        shutil.rmtree(copy, ignore_errors=True)
+        for source in case_files(case):
+            target = copy / source.relative_to(case)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+
+    def publish(self, write: Callable[[Path], None], finished: bool) -> None:
+        new = self._partial / _NEW
+        for leftover in (new, self._partial / _OLD):
+            shutil.rmtree(leftover, ignore_errors=True)
+        try:
+            shutil.copytree(self._partial / "case", new / "case")
+            write(new)
+            self._refuse_foreign()
+            _carry_over(self._folder, new)
+            _flush(new)
+            _swap(new, self._folder, self._partial / _OLD)
+        finally:
+            shutil.rmtree(new, ignore_errors=True)
+        shutil.rmtree(self._partial / _OLD, ignore_errors=True)
+        self._keep_checkpoint = not finished
+
+
+def _carry_over(old: Path, new: Path) -> None:
+    """Keep whatever the planner has put in the old result beside gtep's own files."""
+    for path in (*old.glob("*"), *old.glob("tables/*")):
+        target = new / path.relative_to(old)
+        if target.exists():
+            continue
+        if path.is_dir() and not path.is_symlink():
+            shutil.copytree(path, target, symlinks=True)
+        else:
+            shutil.copy2(path, target, follow_symlinks=False)
+
+
+def _flush(folder: Path) -> None:
+    for path in folder.rglob("*"):
+        if path.is_file() and not path.is_symlink():
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+
+
+def _swap(new: Path, target: Path, aside: Path) -> None:
+    """One atomic exchange where Linux and the file system offer it; else two renames, which `_recover` mends."""
+    if target.exists() and _exchange(new, target):
+        return
+    if target.exists():
+        target.rename(aside)
+    try:
+        new.rename(target)
+    except BaseException:
+        if aside.exists() and not target.exists():
+            aside.rename(target)
+        raise
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if os.name == "posix" else None
+    return rename is not None and rename(_AT_CWD, bytes(one), _AT_CWD, bytes(other), _RENAME_EXCHANGE) == 0

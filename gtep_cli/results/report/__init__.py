@@ -1,0 +1,2 @@
+def write_report(result, path, other=None):
+    pass

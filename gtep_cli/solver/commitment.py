@@ -1,0 +1,129 @@
+"""Operate one year's plan with whole units committed.
+
+A MIP per operation would take longer than finding the plan did. So the relaxed solution is rounded a little
+at a time, siblings try each other's commitment first, and the MIP is kept for where that loses too much.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtep_cli.solver import highs
+from gtep_cli.solver.block import Block
+from gtep_cli.solver.clock import Clock, OutOfTimeError
+from gtep_cli.solver.highs import Solver, Status
+from gtep_cli.solver.program import Program
+from gtep_cli.solver.subproblems import Memory, nearest_basis
+
+_WHOLE = 1e-6
+# Each pass rounds up the fractions above its first number and down those below its second.
+_PASSES = ((0.8, 0.0), (0.6, 0.1), (0.5, 0.2), (0.4, 0.3), (0.3, 0.3), (0.2, 0.2), (0.1, 0.1))
+# Up to this many whole columns a MIP is quick. Beyond, it runs only if rounding loses several times the gap.
+_SMALL, _LARGE_GAPS = 1000, 4
+_MIP_NODES = 100
+
+
+def commit(
+    block: Block,
+    plan: np.ndarray,
+    memory: Memory,
+    relaxed: np.ndarray,
+    known: np.ndarray | None,
+    gap: float,
+    clock: Clock,
+) -> np.ndarray | None:
+    """A dispatch per sibling, or None if whole units allow none.
+
+    `relaxed` is each sibling's relaxed dispatch, and `known` holds whole dispatches that were found elsewhere.
+    """
+    program = block.at(plan)
+    tolerance = gap if program.whole.sum() <= _SMALL else _LARGE_GAPS * gap
+    found = [] if known is None else list(known)
+    shared = _Redispatch(program, clock)
+    rounding_loss = 0.0
+    for sibling, name in enumerate(block.names):
+        priced = replace(program, cost=block.costs.of(sibling) / block.cost_unit)
+        bound = priced.cost @ relaxed[sibling]
+        size = max(np.abs(priced.cost) @ np.abs(relaxed[sibling]), 1e-9)
+        if not _fractions(relaxed[sibling][program.whole]).any():
+            found.append(relaxed[sibling])
+            continue
+        best = shared.of(_cheapest(found, priced.cost), priced.cost, name)
+        # Rounding afresh is worth its time only if it should do clearly better than the sibling's commitment.
+        if best is None or priced.cost @ best - bound > (rounding_loss + gap / 2) * size:
+            best = _cheapest([best, _round(priced, nearest_basis(memory, sibling), name, clock)], priced.cost)
+            if best is None or priced.cost @ best - bound > tolerance * size:
+                best = _branch(priced, best, gap * size, name, clock)
+            if best is None:
+                return None
+            rounding_loss = (priced.cost @ best - bound) / size
+        found.append(best)
+    # Siblings share their feasible dispatches, so none may cost more than another's would at its prices.
+    dispatch = np.array(found)
+    dispatch = dispatch[
+        [np.argmin(dispatch @ block.costs.of(sibling)) for sibling in range(len(block.names))]
+    ]
+    return np.where(program.whole, dispatch.round(), dispatch)
+
+
+def _cheapest(dispatches: list, cost: np.ndarray) -> np.ndarray | None:
+    return min((d for d in dispatches if d is not None), key=lambda dispatch: cost @ dispatch, default=None)
+
+
+def _fractions(values: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(values - values.round()) > _WHOLE, values % 1, 0)
+
+
+class _Redispatch:
+    """Keeps a commitment and finds the best dispatch for it, warm while the commitment stays the same."""
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self._program, self._clock = program, clock
+        self._solver: Solver | None = None
+        self._commitment = np.zeros(0)
+
+    def of(self, dispatch: np.ndarray | None, cost: np.ndarray, name: str) -> np.ndarray | None:
+        if dispatch is None:
+            return None
+        whole = np.flatnonzero(self._program.whole)
+        commitment = dispatch[whole].round()
+        if self._solver is None or not np.array_equal(commitment, self._commitment):
+            self._solver = Solver(self._program.relaxed().fixed(whole, commitment), name, self._clock)
+            self._commitment = commitment
+        self._solver.name = name
+        self._solver.change_cost(cost)
+        return self._solver.values() if self._solver.solve_lp(new_costs=True) is Status.OPTIMAL else None
+
+
+def _round(program: Program, basis: np.ndarray | None, name: str, clock: Clock) -> np.ndarray | None:
+    """Round the clearest fractions first, and let the LP adjust the rest each time. It may dead-end."""
+    solver = Solver(program.relaxed(), name, clock)
+    if basis is not None:
+        solver.start_from(basis)
+    whole = np.flatnonzero(program.whole)
+    lower, upper = program.lower[whole], program.upper[whole]
+    passes = iter(_PASSES)
+    while solver.solve_lp() is Status.OPTIMAL:
+        values = solver.values()
+        fraction = _fractions(values[whole])
+        if not fraction.any():
+            return values
+        above, below = next(passes, (0.0, 0.0))
+        lower = np.where(fraction > above, np.ceil(values[whole]), lower)
+        upper = np.where((fraction > 0) & (fraction <= below), np.floor(values[whole]), upper)
+        solver.change_bounds(whole, lower, upper)
+    return None
+
+
+def _branch(
+    program: Program, start: np.ndarray | None, gap: float, name: str, clock: Clock
+) -> np.ndarray | None:
+    def enough(nodes: int, objective: float, _: float) -> bool:
+        return nodes > _MIP_NODES and np.isfinite(objective)
+
+    outcome = highs.solve(program, name, clock, start, enough, mip_rel_gap=0.0, mip_abs_gap=gap)
+    if outcome.status is Status.STOPPED and not clock.left():
+        raise OutOfTimeError
+    # Fixing the units and solving again removes the MIP's looser tolerances from the dispatch.
+    polished = _Redispatch(program, clock).of(outcome.values, program.cost, name)
+    return _cheapest([start, outcome.values if polished is None else polished], program.cost)

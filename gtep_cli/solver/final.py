@@ -1,0 +1,142 @@
+"""Operate the chosen plan in every year and scenario: relaxed, for its prices, then with whole units."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.errors import InfeasibleError
+from gtep_cli.model.policy import CO2_ROW_HOURS
+from gtep_cli.solver.block import Block
+from gtep_cli.solver.build import Operations
+from gtep_cli.solver.clock import Clock, OutOfTimeError
+from gtep_cli.solver.commitment import commit
+from gtep_cli.solver.explain import imbalances, inoperable
+from gtep_cli.solver.layout import Layout
+from gtep_cli.solver.run import Run
+from gtep_cli.solver.subproblems import Memory, solve_siblings
+
+Arrays = dict[str, np.ndarray]
+
+
+@dataclass
+class Operated:
+    """Costs lie over (scenario, year). Unless `whole`, the dispatch is the relaxed one."""
+
+    dispatch: xr.Dataset
+    relaxed_costs: np.ndarray
+    costs: np.ndarray
+    whole: bool
+    out_of_time: bool = False
+    not_committable: list[str] = field(default_factory=list)
+
+
+def operate(
+    operations: Operations,
+    plan: np.ndarray,
+    run: Run,
+    memories: list[Memory] | None = None,
+    known: list[np.ndarray] | None = None,
+) -> Operated:
+    """`memories` are the search's bases for these blocks, and `known` their whole dispatches from `exact`."""
+    blocks, settings = operations.blocks, run.settings
+    memories = memories or [Memory.empty(block) for block in blocks]
+    arguments: dict[int, tuple] = {p: (plan[block.year], memories[p]) for p, block in enumerate(blocks)}
+    relaxed = _each_saved("relaxed", "Operating the plan", relaxed_dispatch, blocks, arguments, plan, run)
+    if stuck := [
+        (block, r["imbalances"]) for block, r in zip(blocks, relaxed, strict=True) if "imbalances" in r
+    ]:
+        raise InfeasibleError(inoperable(operations, stuck))
+    prices = _prices(operations, relaxed)
+    costs = _costs(operations, relaxed)
+
+    def as_relaxed(**reason: object) -> Operated:
+        return Operated(_dispatch(operations, relaxed).merge(prices), costs, costs, False, **reason)  # type: ignore[arg-type]
+
+    if settings.commitment == "relaxed":
+        return as_relaxed()
+    for p, r in enumerate(relaxed):
+        memory = Memory(r["bases"], memories[p].from_sibling, memories[p].from_own)
+        arguments[p] = plan[blocks[p].year], memory, r["values"], known and known[p], settings.target_gap
+    try:
+        whole = _each_saved("whole", "Committing whole units", _whole, blocks, arguments, plan, run)
+    except OutOfTimeError:
+        return as_relaxed(out_of_time=True)
+    if failed := [name for block, w in zip(blocks, whole, strict=True) if not w for name in block.names]:
+        return as_relaxed(not_committable=failed)
+    return Operated(_dispatch(operations, whole).merge(prices), costs, _costs(operations, whole), True)
+
+
+def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Arrays:
+    memory, values, duals = memory.copy(), [], []
+    for _, solver in solve_siblings(block, plan, memory, clock):
+        values.append(solver.values())
+        duals.append(solver.row_duals()[block.priced] * block.cost_unit)
+    if not values:
+        return {"imbalances": imbalances(block, plan, clock)}
+    return {"values": np.array(values), "duals": np.array(duals), "bases": memory.bases}
+
+
+def _whole(block: Block, *arguments: object) -> Arrays:
+    values = commit(block, *arguments)  # type: ignore[arg-type]
+    return {} if values is None else {"values": values}
+
+
+def _each_saved(
+    record: str,
+    stage: str,
+    task: Callable[..., Arrays],
+    blocks: list[Block],
+    arguments: dict[int, tuple],
+    plan: np.ndarray,
+    run: Run,
+) -> list[Arrays]:
+    """Run the tasks that the checkpoint does not hold for this plan and gap, and save each as it finishes."""
+    notes = [{"plan": plan[block.year].tolist(), "gap": run.settings.gap} for block in blocks]
+    done = {}
+    for position in arguments:
+        saved = run.checkpoint.load(f"{record}-{position}")
+        if saved and saved[0] == notes[position]:
+            done[position] = saved[1]
+    to_do = {position: value for position, value in arguments.items() if position not in done}
+    for position, arrays in run.each_block(stage, task, blocks, to_do):
+        run.checkpoint.save(f"{record}-{position}", notes[position], **arrays)
+        done[position] = arrays
+    return [done[position] for position in range(len(blocks))]
+
+
+def _costs(operations: Operations, solved: list[Arrays]) -> np.ndarray:
+    costs = np.zeros(operations.shape)
+    for block, arrays in zip(operations.blocks, solved, strict=True):
+        own = [block.costs.of(sibling) @ values for sibling, values in enumerate(arrays["values"])]
+        costs[block.scenarios, block.year] = own + block.settled_cost
+    return costs
+
+
+def _dispatch(operations: Operations, solved: list[Arrays]) -> xr.Dataset:
+    vectors = np.zeros((*operations.shape, operations.columns.size))
+    for block, arrays in zip(operations.blocks, solved, strict=True):
+        vectors[block.scenarios, block.year] = [block.expand(values) for values in arrays["values"]]
+    return labelled(operations.case, operations.columns, vectors).drop_dims("check", errors="ignore")
+
+
+def labelled(case: xr.Dataset, layout: Layout, vectors: np.ndarray) -> xr.Dataset:
+    found = xr.Dataset({name: layout.read(name, vectors) for name in layout.places})
+    return found.assign_coords(scenario=case.scenario, year=case.year)
+
+
+def _prices(operations: Operations, solved: list[Arrays]) -> xr.Dataset:
+    """Duals per MWh and per tonne. An hour of a day that the year never uses has no price."""
+    case, blocks = operations.case, operations.blocks
+    vectors = np.zeros((*operations.shape, operations.rows.size))
+    for block, arrays in zip(blocks, solved, strict=True):
+        vectors[np.array(block.scenarios)[:, None], block.year, block.rows[block.priced]] = arrays["duals"]
+    duals = labelled(case, operations.rows, vectors)
+    weight = case.day_weight.where(case.day_weight > 0)
+    prices = {
+        "power_balance": ("power_price", weight),
+        "gas_balance": ("gas_price", weight),
+        "co2_cap": ("co2_shadow_price", -CO2_ROW_HOURS),
+    }
+    return xr.Dataset({name: duals[row] / per + 0.0 for row, (name, per) in prices.items() if row in duals})

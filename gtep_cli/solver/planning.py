@@ -1,0 +1,109 @@
+"""Find the best plan for a set of scenarios, by whichever method the settings name."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.errors import InfeasibleError
+from gtep_cli.solver import highs
+from gtep_cli.solver.benders import benders
+from gtep_cli.solver.build import Operations, build_operations
+from gtep_cli.solver.clock import OutOfTimeError
+from gtep_cli.solver.events import Notice, Stage
+from gtep_cli.solver.explain import breach_text, inoperable, listed
+from gtep_cli.solver.final import relaxed_dispatch
+from gtep_cli.solver.first_stage import FirstStage
+from gtep_cli.solver.master import Cuts
+from gtep_cli.solver.one_piece import one_piece
+from gtep_cli.solver.run import Run
+from gtep_cli.solver.search import Search
+from gtep_cli.solver.subproblems import Memory
+from gtep_cli.solver.master_solver import NoPlanError
+
+# Stands for "as much as it takes", in the master's units of capacity.
+_PLENTY = 1e4
+
+
+@dataclass
+class Found:
+    """`relaxed_bound` differs from the search's bound only for `exact`, which also gives `dispatches`."""
+
+    search: Search
+    operations: Operations
+    plan: np.ndarray
+    relaxed_bound: float
+    dispatches: list[np.ndarray] | None = None
+
+
+def find_plan(first: FirstStage, scenarios: xr.Dataset, run: Run) -> Found:
+    """The investment rules are always the real case's; `scenarios` may be its mean, or one of them."""
+    began = time.monotonic()
+    run.tell(Stage("Building the model"))
+    operations = build_operations(scenarios, first.reach, run.clock)
+    search = _new_search(first, operations)
+    search.restore(run.checkpoint)
+    if search.rounds:
+        run.tell(Notice(f"resuming after round {len(search.rounds)}", warning=False))
+    try:
+        if run.settings.method == "benders":
+            # A plan found for other scenarios still has to be built and operated in the real ones.
+            factor = first.case.sizes["scenario"] / scenarios.sizes["scenario"]
+            rebuild = 0 if scenarios is first.case else factor * (time.monotonic() - began)
+            benders(first, operations, search, run, lambda round_seconds: factor * round_seconds + rebuild)
+        elif search.gap > run.settings.target_gap:
+            one_piece(first, operations, search, run, whole_units=False)
+            search.save(run.checkpoint)
+        relaxed_bound, dispatches = search.lower, None
+        if run.settings.method == "exact" and search.best is not None:
+            search, dispatches = _exact(first, operations, search, run)
+    except NoPlanError:
+        raise InfeasibleError(_why_no_plan(first, operations, run)) from None
+    if search.best is None or search.rehearsing:
+        raise OutOfTimeError
+    return Found(search, operations, first.plan(search.best), relaxed_bound, dispatches)
+
+
+def _new_search(first: FirstStage, operations: Operations) -> Search:
+    return Search(Cuts.none(first.plan_columns.size), [Memory.empty(block) for block in operations.blocks])
+
+
+def _exact(
+    first: FirstStage, operations: Operations, relaxed: Search, run: Run
+) -> tuple[Search, list[np.ndarray] | None]:
+    """The relaxed solve comes first: its bound holds here too, and its plan stands in if time runs out."""
+    search = _new_search(first, operations)
+    search.lower, search.rounds = relaxed.lower, []
+    try:
+        dispatches = one_piece(first, operations, search, run, whole_units=True)
+    except OutOfTimeError:
+        dispatches = None
+    if dispatches is None:
+        search.best = relaxed.best
+    return search, dispatches
+
+
+def _why_no_plan(first: FirstStage, operations: Operations, run: Run) -> str:
+    cheapest = run.call(highs.solve, first.priced, "the investment rules").values
+    if cheapest is None:
+        for rules in (("renewable_share",), ("renewable_share", "minimum", "maximum")):
+            if breaches := run.call(first.loosened, first.priced, rules=rules)[1]:
+                break
+        lines = [breach_text(first, breach) for breach in breaches]
+        return listed("no plan meets the investment limits and targets; in the closest one", lines)
+    largest = np.minimum(first.reach[1], first.reach[0] + _PLENTY * first.units[first.plan_columns])
+    plans = {
+        "even with everything built, the system cannot be operated": largest,
+        "no plan within the investment limits can be operated; the cheapest fails": first.plan(cheapest),
+    }
+    blocks = operations.blocks
+    for heading, plan in plans.items():
+        arguments = {p: (plan[block.year], Memory.empty(block)) for p, block in enumerate(blocks)}
+        tried = run.each_block("Looking for the cause", relaxed_dispatch, blocks, arguments)
+        if stuck := [(blocks[p], arrays["imbalances"]) for p, arrays in tried if "imbalances" in arrays]:
+            return inoperable(operations, stuck, heading)
+    return (
+        "no plan can be operated with whole units, though one can with --commitment relaxed: the gas that "
+        "min_supply_mw forces in cannot be burnt between the thermal units' min_mw and max_mw"
+    )

@@ -1,0 +1,115 @@
+"""Where a search for the best plan stands: all that a checkpoint has to hold."""
+
+from dataclasses import astuple, dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from gtep_cli.errors import GtepError
+from gtep_cli.solver.checkpoint import Checkpoint
+from gtep_cli.solver.events import Round, gap
+from gtep_cli.solver.master import FEASIBILITY, Cuts
+from gtep_cli.solver.subproblems import Memory
+
+# How far a bound may pass a cost through solver tolerances alone, as a share of the money involved.
+_ROUNDING = 1e-7
+_CUT_PARTS = ("estimate", "constant", "data", "indices", "indptr")
+_ARRAYS = ("best", "centre", "choices", "cut_plans", "first_trial", "to_confirm")
+_NUMBERS = (
+    "rehearsing",
+    "lower",
+    "upper",
+    "centre_cost",
+    "polished",
+    "scale",
+    "estimate",
+    "repeats",
+    "last_plan",
+)
+
+
+@dataclass
+class Search:
+    """`best` is the cheapest plan found, and `centre` the point that trial plans stay near.
+
+    Trials hold fractions of projects until the integer master has made its first of `choices`. The sizes
+    around its last choice have been `polished` so many times.
+
+    While `rehearsing`, cuts, costs and bounds are those of mean prices and prove nothing. The rehearsal
+    leaves a `first_trial`, and plans `to_confirm` at the real prices, picked from its `cut_plans`.
+    """
+
+    cuts: Cuts
+    memories: list[Memory]
+    rounds: list[Round] = field(default_factory=list)
+    lower: float = -np.inf
+    upper: float = np.inf
+    best: np.ndarray | None = None
+    centre: np.ndarray | None = None
+    centre_cost: float = np.inf
+    choices: np.ndarray | None = None
+    polished: int = 0
+    rehearsing: bool = False
+    cut_plans: np.ndarray | None = None
+    first_trial: np.ndarray | None = None
+    to_confirm: np.ndarray | None = None
+    scale: float = 0.0
+    estimate: float = -np.inf
+    repeats: int = 0
+    last_plan: int = 0
+
+    @property
+    def gap(self) -> float:
+        return gap(self.upper, self.lower)
+
+    def proves(self, target: float) -> bool:
+        return not self.rehearsing and self.gap <= target
+
+    def prove(self, bound: float) -> None:
+        """Raise the lower bound. One that passes a known plan's cost is a failure, never convergence."""
+        if bound - self.upper > _ROUNDING * max(self.scale, 1):
+            raise GtepError(
+                f"the solver's lower bound {bound:.10g} passes the cost {self.upper:.10g} of a known plan, "
+                "so neither can be trusted; look for numbers of very different sizes in the case"
+            )
+        self.lower = min(max(self.lower, bound), self.upper)
+
+    def offer(self, point: np.ndarray, cost: float) -> None:
+        """Keep a plan if it is the cheapest so far."""
+        if cost < self.upper:
+            self.best, self.upper = point, cost
+            self.prove(self.lower)
+
+    def forget_mean_prices(self) -> None:
+        """What can be operated does not depend on prices, so the feasibility cuts alone stay valid."""
+        self.cuts = self.cuts.part(np.flatnonzero(self.cuts.estimate == FEASIBILITY))
+        self.lower, self.upper, self.centre_cost, self.estimate = -np.inf, np.inf, np.inf, -np.inf
+        self.best = self.cut_plans = None
+        self.rehearsing = False
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        arrays = {name: value for name in _ARRAYS if (value := getattr(self, name)) is not None}
+        cuts, slope = self.cuts, self.cuts.slope
+        parts = cuts.estimate, cuts.constant, slope.data, slope.indices, slope.indptr
+        arrays |= dict(zip(_CUT_PARTS, parts, strict=True))
+        for position, memory in enumerate(self.memories):
+            arrays |= {f"{name}_{position}": value for name, value in vars(memory).items()}
+        notes = {name: np.asarray(getattr(self, name)).item() for name in _NUMBERS}
+        checkpoint.save("search", notes | {"rounds": [astuple(r) for r in self.rounds]}, **arrays)
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        if (saved := checkpoint.load("search")) is None:
+            return
+        notes, arrays = saved
+        estimate, constant, *slope = (arrays[name] for name in _CUT_PARTS)
+        shape = len(constant), self.cuts.slope.shape[1]
+        self.cuts = Cuts(estimate, constant, sparse.csr_array(tuple(slope), shape))
+        self.memories = [
+            Memory(**{name: arrays[f"{name}_{position}"] for name in vars(memory)})
+            for position, memory in enumerate(self.memories)
+        ]
+        self.rounds = [Round(*values) for values in notes["rounds"]]
+        for name in _ARRAYS:
+            setattr(self, name, arrays.get(name))
+        for name in _NUMBERS:
+            setattr(self, name, notes[name])

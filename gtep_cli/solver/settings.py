@@ -1,0 +1,38 @@
+"""The options of a run, as flags, as keys of a --config file and as keywords in Python."""
+
+from dataclasses import dataclass
+
+from gtep_cli.case import Field, Range
+
+KEYS = (
+    Field("mean_value", kind="bool"),
+    Field("method", kind="choice", choices=("benders", "extensive", "exact")),
+    Field("algorithm", kind="choice", choices=("stabilised", "paper")),
+    Field("gap", range=Range(0, 1)),
+    Field("max_iterations", kind="whole", range=Range(1)),
+    Field("time_limit", range=Range(0, open_low=True)),
+    Field("commitment", kind="choice", choices=("integer", "relaxed")),
+    Field("days", kind="whole", range=Range(1, 365)),
+    Field("workers", kind="whole", range=Range(1, 1024)),
+    Field("scheduler", kind="text"),
+)
+# Solvers' tolerances cannot tell a smaller gap from zero.
+_SMALLEST_GAP = 1e-8
+
+
+@dataclass(frozen=True)
+class Settings:
+    mean_value: bool = False
+    method: str = "benders"
+    algorithm: str = "stabilised"
+    gap: float = 0.001
+    max_iterations: int | None = None
+    time_limit: float | None = None
+    commitment: str = "integer"
+    days: int | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+    @property
+    def target_gap(self) -> float:
+        return max(self.gap, _SMALLEST_GAP)

@@ -1,0 +1,48 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+REFERENCE = Path(__file__).parent / "data" / "reference"
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The directory of a reference case, and its expected values."""
+    return lambda name: (REFERENCE / name, json.loads((REFERENCE / name / "expected.json").read_text()))
+
+
+@pytest.fixture
+def make_case(tmp_path):
+    """Writes a case of one year, 2030, unless `toml` gives the years. `thermal=` is thermal.csv, and so on.
+
+    `profiles` maps a name to its 24 values, or to the 24 values of each day by its label.
+    """
+
+    def make_case(toml="", profiles=None, name="case", **tables):
+        root = tmp_path / name
+        (root / "profiles").mkdir(parents=True)
+        years = "" if "first_year" in toml else "first_year = 2030\nlast_year = 2030\n"
+        (root / "case.toml").write_text(years + toml)
+        for stem, text in tables.items():
+            (root / f"{stem}.csv").write_text(text + "\n", encoding="utf-8")
+        for profile, days in (profiles or {}).items():
+            days = days if isinstance(days, dict) else {"day": days}
+            rows = [f"{day},{hour},{v}" for day, values in days.items() for hour, v in enumerate(values, 1)]
+            (root / "profiles" / f"{profile}.csv").write_text("\n".join([f"day,hour,{profile}", *rows]))
+        return root
+
+    return make_case
+
+
+@pytest.fixture
+def gtep(tmp_path):
+    """Runs the command in a process of its own, in the test's directory."""
+
+    def gtep(*arguments, **options):
+        command = [sys.executable, "-m", "gtep_cli", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options)
+
+    return gtep
