@@ -1,12 +1,15 @@
 """`evaluate`: operate a given plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from gtep_cli.api.replaying import Replay
 from gtep_cli.api.session import Job, PathLike, open_case, read_settings
 from gtep_cli.api.summary import plan_result
 from gtep_cli.case import read_plan
@@ -48,14 +51,27 @@ def evaluate(
     settings = read_settings(options)
     job = Job("evaluation", settings, out, overwrite, resume, progress)
     job.tell(Stage("Reading the case"))
+    if full_year and isinstance(case, xr.Dataset):
+        raise InputError("`full_year` needs the case's directory, since a dataset holds only some days")
     data = open_case(case, settings, out)
     totals = _plan_in(data, plan)
     array = plan_array(totals)
 
+    if full_year:
+        replay = Replay(_operable(data, totals), years, scenarios)
+        particulars = {
+            "years": replay.days.year.values.tolist(),
+            "scenarios": replay.days.scenario.values.tolist(),
+        }
+        return job.run(
+            replay.hours, partial(replay.run, data, array), plan=digest(array), full_year=particulars
+        )
+
     def work(run: Run) -> Result:
         run.tell(Stage("Building the model"))
         operations = build_operations(_operable(data, totals), (array, array), run.clock)
-        return plan_result(build_first_stage(data), array, operate(operations, array, run), run)
+        operated = replace(operate(operations, array, run), case=data)
+        return plan_result(build_first_stage(data), array, operated, run)
 
     return job.run(data, work, plan=digest(array))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gtep_cli.model.assets import IN_SERVICE
 from gtep_cli.results.dataset import result_dataset
 from gtep_cli.results.result import Result
 from gtep_cli.solver.events import Round, Stage, gap
@@ -26,34 +27,40 @@ def plan_result(
     run.tell(Stage("Adding up the costs"))
     # Past the time limit or not, a plan that has been operated is worth the moment that this takes.
     point, breaches = first.account(plan, run.clock.unlimited())
-    dataset = result_dataset(first, point, operated.dispatch, rounds or [])
-    objective = Objective.of(first.case)
-    investment = float(first.program.cost @ point)
-    operation = objective.expected(operated.costs)
+    dataset = result_dataset(first, point, operated.case, operated.dispatch, rounds or [])
+    objective = Objective.of(operated.case)
+    spent = {
+        part: sum(float(dataset[f"{kind}_{part}_cost"].sum()) for kind in IN_SERVICE)
+        for part in ("build", "retirement", "fixed")
+    }
+    investment = sum(spent.values())
+    costs = dataset.operating_cost.sum("term").values / objective.discount
+    relaxed_costs = operated.relaxed_costs if operated.whole else costs
+    operation = objective.expected(costs)
     summary: dict[str, Any] = {
         "status": "stopped" if operated.out_of_time else "optimal",
         "commitment": "integer" if operated.whole else "relaxed",
         "total_cost": investment + operation,
         "investment_cost": investment,
         "operating_cost": operation,
-        "relaxed_cost": investment + objective.expected(operated.relaxed_costs),
+        "relaxed_cost": None if relaxed_costs is None else investment + objective.expected(relaxed_costs),
         "lower_bound": None,
         "gap": None,
         "integer_gap": None,
         "iterations": len(rounds or []),
-        "fixed_cost": sum(float(v.sum()) for n, v in dataset.items() if str(n).endswith("_fixed_cost")),
+        "fixed_cost": spent["fixed"],
         "risk": None,
         "full_year": None,
         "breaches": [breach_text(first, breach) for breach in breaches],
         "not_committable": operated.not_committable,
     }
-    if first.case.risk_weight:
+    if operated.case.risk_weight and relaxed_costs is not None:
         summary["risk"] = {
             "weight": first.case.risk_weight,
             "level": first.case.risk_level,
-            "cvar": objective.cvar(operated.costs),
-            "objective": investment + objective.value(operated.costs),
-            "relaxed_objective": investment + objective.value(operated.relaxed_costs),
+            "cvar": objective.cvar(costs),
+            "objective": investment + objective.value(costs),
+            "relaxed_objective": investment + objective.value(relaxed_costs),
         }
     return Result(summary, dataset)
 

@@ -106,6 +106,7 @@ def _totals(a: Side, b: Side, names: list[str], money: tuple[str, float]) -> Non
     pairs = {label: (a[key], b[key]) for key, label in labels.items()}
     if a["risk"] and b["risk"]:
         pairs["Risk-adjusted objective"] = a["risk"]["objective"], b["risk"]["objective"]
+    pairs = {label: pair for label, pair in pairs.items() if None not in pair}
     rows = [
         (label, *(number(value / money[1], 1) for value in (x, y, y - x))) for label, (x, y) in pairs.items()
     ]

@@ -159,9 +159,9 @@ def _headline(summary: dict[str, Any]) -> None:
     def money(value: float) -> str:
         return overview.money_text(value, summary["currency"], summary["total_cost"])
 
-    replayed = " (replayed years only)" if summary.get("full_year") else ""
+    replayed = " (replayed years)" if summary.get("full_year") else ""
     figures = {
-        "Investment and retirement": summary["investment_cost"] - summary["fixed_cost"],
+        f"Investment and retirement{replayed}": summary["investment_cost"] - summary["fixed_cost"],
         "Fixed costs": summary["fixed_cost"] or None,
         f"Expected operation{replayed}": summary["operating_cost"],
         f"Expected total, commitment {summary['commitment']}": summary["total_cost"],

@@ -1,8 +1,6 @@
 """Batteries, which cycle within the day."""
 
-import xarray as xr
-
-from gtep_cli.model.builder import Builder
+from gtep_cli.model.builder import DAILY, Builder
 from gtep_cli.model.storage import steer
 
 
@@ -20,12 +18,13 @@ def add_batteries(b: Builder) -> None:
 
     kept = 1 - case.battery_self_discharge
     change = level - charge * case.battery_charge_efficiency + discharge / case.battery_discharge_efficiency
-    if b.start is None:
+    if not b.chronological:
         b.require("battery_balance", change - level.roll(hour=1) * kept == 0)
         share = case.battery_initial_level
         closing = level.isel(hour=-1, drop=True)
         b.require("battery_initial_level", closing - energy * share.fillna(0) == 0, share.notnull())
     else:
-        carried = level.roll(hour=1) * (kept * (case.hour > 1))
-        b.require("battery_balance", change - carried == b.start.battery_level * kept * (case.hour == 1))
-        steer(b, "battery", "battery", level, b.start.battery_target, xr.ones_like(kept, dtype=bool))
+        opening = b.variable("battery_opening", "battery", over=DAILY)
+        before = level.roll(hour=1) * (kept * (case.hour > 1)) + opening * (kept * (case.hour == 1))
+        b.require("battery_balance", change - before == 0)
+        steer(b, "battery", "battery", level)

@@ -32,14 +32,14 @@ def new_model() -> Iterator[linopy.Model]:
 class Builder:
     """The operation of every scenario and year of `case`, under construction.
 
-    `start` is None for representative days. For a window of consecutive hours it holds the state in
-    which the window opens and the targets that steer it.
+    A `chronological` case holds windows of consecutive hours instead of cyclic days. The state in which each
+    opens is left as variables, for the caller to fix once the window before it is solved.
     """
 
     model: linopy.Model
     case: xr.Dataset
     in_service: dict[str, linopy.Variable]
-    start: xr.Dataset | None = None
+    chronological: bool = False
     injections: dict[str, list[Any]] = field(default_factory=lambda: {"zone": [], "gas_zone": []})
 
     def variable(

@@ -6,7 +6,7 @@ from gtep_cli.model.storage import add_seasonal_storage
 
 
 def add_gas(b: Builder) -> None:
-    """min_supply <= supply <= max_supply;  net = injection * efficiency - withdrawal / efficiency"""
+    """min_supply <= supply <= max_supply"""
     case = b.case
     # A representative day that this year's calendar never uses has no contract to honour.
     least = case.gas_zone_min_supply_mw * (case.day_weight > 0)
@@ -17,10 +17,7 @@ def add_gas(b: Builder) -> None:
 
     stores = (case.gas_zone_injection_mw > 0) | (case.gas_zone_withdrawal_mw > 0)
     if stores.any():
-        net = (
-            injection * case.gas_zone_injection_efficiency - withdrawal / case.gas_zone_withdrawal_efficiency
-        )
-        add_seasonal_storage(b, "gas", "gas_zone", net, case.gas_zone_storage_mwh, stores)
+        add_seasonal_storage(b, "gas", stores)
 
 
 def add_ptg(b: Builder) -> None:

@@ -4,21 +4,20 @@ import numpy as np
 import xarray as xr
 
 from gtep_cli.model import inputs
-from gtep_cli.model.builder import Builder
+from gtep_cli.model.builder import DAILY, HOURLY, Builder
 from gtep_cli.model.storage import add_seasonal_storage
 
 
 def add_hydro(b: Builder) -> None:
-    """Output, pumping and spill are limited by size * available; a river's output by its inflow too.
-
-    net = inflow * available + pump_efficiency * pumping - output / turbine_efficiency - spill
-    """
+    """Output, pumping and spill are limited by size * available; a river's output by its inflow too."""
     case, available = b.case, b.in_service["hydro"]
     reservoir = case.hydro_kind == "reservoir"
     inflow = inputs.inflow(case)
     output = b.variable("hydro_output", "hydro")
     pumping = b.variable("hydro_pumping", "hydro")
-    spill = b.variable("hydro_spill", "hydro", upper=xr.where(reservoir, np.inf, 0))
+    # Unless levels are followed by the hour, only a day's total spill matters, so one rate serves the day.
+    by_hour = b.chronological or case.storage_bounds == "hourly"
+    spill = b.variable("hydro_spill", "hydro", 0, xr.where(reservoir, np.inf, 0), HOURLY if by_hour else DAILY)
 
     most = inflow.clip(max=case.hydro_turbine_mw).where(~reservoir, case.hydro_turbine_mw)
     b.require("hydro_turbine", output - available * most <= 0)
@@ -28,7 +27,4 @@ def add_hydro(b: Builder) -> None:
     b.inject("zone", output - pumping, case.hydro_zone)
 
     if reservoir.any():
-        net = pumping * case.hydro_pump_efficiency - output / case.hydro_turbine_efficiency - spill
-        add_seasonal_storage(
-            b, "hydro", "hydro", net + available * inflow, inputs.reservoir_mwh(case), reservoir
-        )
+        add_seasonal_storage(b, "hydro", reservoir)

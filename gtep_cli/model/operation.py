@@ -21,19 +21,20 @@ ELASTIC_ROWS = (
     "hydro_daily_balance",
     "hydro_swing_balance",
     "hydro_hourly_balance",
+    "gas_hourly_balance",
 )
 # Starts are not listed: the fewest that fit whole numbers online are whole too.
 WHOLE_VARIABLES = ("thermal_online", "thermal_online_before")
 
 
-def add_operation(model: linopy.Model, case: xr.Dataset, start: xr.Dataset | None = None) -> None:
+def add_operation(model: linopy.Model, case: xr.Dataset, chronological: bool = False) -> None:
     """Operate every scenario and year of `case`. The plan enters as the variables named in IN_SERVICE."""
     in_service = {
         kind: model.add_variables(coords=[case.indexes["year"], case.indexes[kind]], name=name)
         for kind, name in IN_SERVICE.items()
         if case.sizes[kind]
     }
-    b = Builder(model, case, in_service, start)
+    b = Builder(model, case, in_service, chronological)
     headroom = None
     if "thermal" in in_service:
         output, headroom = add_thermal(b)

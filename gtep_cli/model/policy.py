@@ -17,15 +17,14 @@ def add_co2_cap(b: Builder, output: Any) -> None:
     capped = np.isfinite(case.area_max_co2_t)
     if not capped.any():
         return
-    daily = (output.sum("hour") * (case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal"))).sum(
-        "thermal"
-    )
-    emitted = (daily * case.day_weight).sum("day")
-    if b.start is None:
-        b.require(
-            "co2_cap", emitted / CO2_ROW_HOURS <= case.area_max_co2_t.where(capped, 0) / CO2_ROW_HOURS, capped
+    counted = output * case.steered if b.chronological else output
+    rate = case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal")
+    emitted = ((counted.sum("hour") * rate).sum("thermal") * case.day_weight).sum("day")
+    if b.chronological:
+        budget, unused, beyond = (
+            b.variable(f"co2_{part}", "area", over=YEARLY) for part in ("budget", "unused", "beyond")
         )
+        b.require("co2_steering", emitted + unused - beyond - budget == 0)
     else:
-        within = b.variable("co2_within", "area", -np.inf, b.start.co2_budget, over=YEARLY)
-        beyond = b.variable("co2_beyond", "area", over=YEARLY)
-        b.require("co2_budget", emitted - within - beyond == 0)
+        cap = case.area_max_co2_t.where(capped, 0)
+        b.require("co2_cap", emitted / CO2_ROW_HOURS <= cap / CO2_ROW_HOURS, capped)

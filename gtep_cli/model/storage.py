@@ -7,16 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from gtep_cli.model import inputs
-from gtep_cli.model.builder import DAILY, HOURLY, YEARLY, Builder, pick
+from gtep_cli.model.builder import DAILY, YEARLY, Builder, pick
 from gtep_cli.model.inputs import DAYS_PER_YEAR, HOURS_PER_DAY
+from gtep_cli.model.levels import STORES, net_inflow, store_size
 
 
-def add_seasonal_storage(
-    b: Builder, store: str, dim: str, net: Any, size: xr.DataArray, has_store: xr.DataArray
-) -> None:
-    """`net` is what enters the store in each hour; `size` is in MWh."""
-    if b.start is not None:
-        _follow_hours(b, store, dim, net, size, has_store)
+def add_seasonal_storage(b: Builder, store: str, has_store: xr.DataArray) -> None:
+    dim, size = STORES[store], store_size(b.case, store)
+    net = net_inflow(b.case, store, b.model.variables, b.in_service.get("hydro"))
+    if b.chronological:
+        _follow_hours(b, store, dim, net, size)
         return
     # Levels count in MW-days above the initial level: in MWh, a gas store's would swamp solver tolerances.
     room = size / HOURS_PER_DAY
@@ -82,20 +82,22 @@ def _bound_swings(
     b.require(f"{store}_hourly_min", opening + pick(trough, **where) >= lowest, has_store & ends_run)
 
 
-def _follow_hours(
-    b: Builder, store: str, dim: str, net: Any, size: xr.DataArray, has_store: xr.DataArray
-) -> None:
-    """level[t] = level[t-1] + net[t], within limits, from the level at which the window opens."""
-    assert b.start is not None
-    opening = b.start[f"{store}_level"]
-    gain = b.variable(f"{store}_gain", dim, -opening, size - opening, over=HOURLY)
-    earlier = gain.roll(hour=1) * (b.case.hour > 1).astype(float)
-    b.require(f"{store}_hourly_balance", gain - earlier - net == 0, has_store)
-    steer(b, store, dim, gain, b.start[f"{store}_target"] - opening, has_store)
+def _follow_hours(b: Builder, store: str, dim: str, net: Any, size: xr.DataArray) -> None:
+    """level[t] = level[t-1] + net[t], within limits. It is counted from the opening, to keep numbers small."""
+    gain = b.variable(f"{store}_gain", dim, -np.inf)
+    level = gain + b.variable(f"{store}_opening", dim, over=DAILY)
+    b.require(
+        f"{store}_hourly_balance", gain - gain.roll(hour=1) * (b.case.hour > 1).astype(float) - net == 0
+    )
+    b.require(f"{store}_hourly_min", level >= 0)
+    b.require(f"{store}_hourly_max", level <= size)
+    steer(b, store, dim, level)
 
 
-def steer(b: Builder, store: str, dim: str, level: Any, target: xr.DataArray, where: xr.DataArray) -> None:
+def steer(b: Builder, store: str, dim: str, level: Any) -> None:
     """Measure how far a window ends from its target level, so that the objective can price the miss."""
-    short = b.variable(f"{store}_short", dim, over=DAILY)
-    over = b.variable(f"{store}_over", dim, over=DAILY)
-    b.require(f"{store}_target", level.isel(hour=-1, drop=True) + short - over == target, where)
+    target, short, over = (
+        b.variable(f"{store}_{part}", dim, over=DAILY) for part in ("target", "short", "over")
+    )
+    last_hour = b.case.steered - b.case.steered.shift(hour=-1, fill_value=0)
+    b.require(f"{store}_steering", (level * last_hour).sum("hour") + short - over - target == 0)

@@ -48,27 +48,26 @@ def _transitions(b: Builder, online: Any) -> None:
     up, down = (case[f"thermal_min_{way}_h"].clip(1, inputs.HOURS_PER_DAY) for way in ("up", "down"))
     # Times of one hour need no rows: the fewest starts that fit `online` already keep them.
     up_rows, down_rows = committed & (up > 1), committed & (down > 1)
-    held_up: Any = 0
-    held_down: Any = 0
-    if b.start is None:
-        up_rows, down_rows = up_rows & (case.hour >= up), down_rows & (case.hour >= down)
-    else:
-        held_up = (b.start.thermal_started * (b.start.hours_ago + case.hour <= up)).sum("hours_ago")
-        held_down = (b.start.thermal_stopped * (b.start.hours_ago + case.hour <= down)).sum("hours_ago")
-
     # sum(started, t-up+1 .. t) <= online[t]
-    b.require("thermal_min_up", online - _recent(case, started, up) >= held_up, up_rows)
+    may_stop = online - _recent(case, started, up)
     # sum(stopped, t-down+1 .. t) <= units - online[t], with the stops written out
     idle = b.in_service["thermal"] - _online_ago(case, online, before, down.astype(int))
-    b.require("thermal_min_down", idle - _recent(case, started, down) >= held_down, down_rows)
+    may_start = idle - _recent(case, started, down)
+    if b.chronological:
+        # Units that starts and stops before the window still hold online or offline.
+        may_stop = may_stop - b.variable("thermal_held_up", "thermal")
+        may_start = may_start - b.variable("thermal_held_down", "thermal")
+    else:
+        up_rows, down_rows = up_rows & (case.hour >= up), down_rows & (case.hour >= down)
+    b.require("thermal_min_up", may_stop >= 0, up_rows)
+    b.require("thermal_min_down", may_start >= 0, down_rows)
 
 
 def _online_before(b: Builder, online: Any) -> Any:
     """Units online as a day opens: as at its end, or from min(n, min_units) to min(n, units)."""
     case = b.case
-    if b.start is not None:
-        carried = b.start.thermal_online
-        return b.variable("thermal_online_before", "thermal", carried, carried, over=DAILY)
+    if b.chronological:
+        return b.variable("thermal_online_before", "thermal", over=DAILY)
     given = case.thermal_initial_online
     lower = case.thermal_min_units.clip(max=given.fillna(0))
     before = b.variable("thermal_online_before", "thermal", lower, given.fillna(np.inf), over=DAILY)
@@ -94,8 +93,8 @@ def _recent(case: xr.Dataset, started: Any, hours: xr.DataArray) -> Any:
 
 def add_reserve(b: Builder, headroom: Any | None) -> None:
     """sum(headroom) + unserved_reserve >= reserve, by zone"""
-    held = 1 * b.variable("unserved_reserve", "zone")
+    need = inputs.reserve_need(b.case)
+    held = 1 * b.variable("unserved_reserve", "zone", upper=xr.where(need > 0, np.inf, 0))
     if headroom is not None:
         held = held + b.sum_by(headroom, b.case.thermal_zone, "zone")
-    need = inputs.reserve_need(b.case)
     b.require("reserve", held >= need, need > 0)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,6 +12,7 @@ from gtep_cli.model.assets import IN_SERVICE, by_kind
 from gtep_cli.model.builder import HOURLY
 from gtep_cli.model.costs import TERMS, operating_rates
 from gtep_cli.model.investment import investment_rates
+from gtep_cli.model.levels import STORES, daily_levels
 from gtep_cli.solver.events import Round
 from gtep_cli.solver.first_stage import FirstStage
 
@@ -58,25 +60,49 @@ _DECISIONS = {
 
 
 def result_dataset(
-    first: FirstStage, point: np.ndarray, dispatch: xr.Dataset, rounds: Sequence[Round]
+    first: FirstStage, point: np.ndarray, case: xr.Dataset, dispatch: xr.Dataset, rounds: Sequence[Round]
 ) -> xr.Dataset:
-    """`dispatch` holds the model's variables and prices; what it lacks, the case has none of."""
-    case = first.case
-    data = xr.Dataset(coords=case.coords).assign_coords(check=inputs.check_days(case), term=list(TERMS))
-    variables = _plan(first, point)
+    """`case` is what was operated, and `dispatch` its variables and prices: what that lacks, it has none of."""
+    plan = _plan(first, point)
+    variables = {name: (value.sel(year=case.year), *described) for name, (value, *described) in plan.items()}
     hourly = _hourly(case, dispatch, variables["renewable_mw"][0])
     variables |= {name: (hourly[name], *_HOURLY[name][1:]) for name in _HOURLY}
     variables |= _yearly(case, dispatch, hourly, variables["hydro_available"][0])
     variables |= _resolved(case) | _convergence(rounds)
-    for name, (value, units, meaning) in variables.items():
-        attrs = {"units": units.replace("MONEY", case.currency), "long_name": meaning}
-        data[name] = xr.Variable(value.dims, value.values, attrs)
-    for name, value in case.data_vars.items():
-        data[name if name in SHARED_INPUTS else INPUT + str(name)] = value.variable
-    data = data.assign_coords(iteration=np.array([r.number for r in rounds], dtype=int))
+    if case is not first.case:
+        opening = _over(case, dispatch.get("battery_opening", 0.0), "scenario", "year", "battery")
+        variables["battery_opening_level"] = opening, "MWh", "Battery level before the year's first hour"
+    arrays = _described(variables, case.currency)
+    arrays |= {
+        name if name in SHARED_INPUTS else f"{INPUT}{name}": v.variable for name, v in case.data_vars.items()
+    }
+    iterations = np.array([r.number for r in rounds], dtype=int)
+    coords = {**case.coords, "check": inputs.check_days(case), "term": list(TERMS), "iteration": iterations}
+    data = xr.Dataset(arrays, coords)
+    if case is not first.case:
+        data = data.merge(_horizon(first.case, _described(plan, case.currency)))
     for name in data.coords:
         data[name].attrs = {"units": "1", "long_name": str(name).replace("_", " ").capitalize()}
     return data.assign_attrs(case_settings=json.dumps({k: v for k, v in case.attrs.items() if k != "path"}))
+
+
+def _described(variables: dict[str, tuple], currency: str) -> dict[Any, xr.Variable]:
+    return {
+        name: xr.Variable(
+            value.dims, value.values, {"units": units.replace("MONEY", currency), "long_name": meaning}
+        )
+        for name, (value, units, meaning) in variables.items()
+    }
+
+
+def _horizon(case: xr.Dataset, plan: dict[Any, xr.Variable]) -> xr.Dataset:
+    yearly = {
+        f"{INPUT}{n}": v.variable
+        for n, v in case.data_vars.items()
+        if v.dims[0] == "year" and n not in SHARED_INPUTS and "day" not in v.dims
+    }
+    data = xr.Dataset(plan | yearly, {"year": case.year.values})
+    return data.rename({name: f"{HORIZON}{name}" for name in data.variables})
 
 
 def case_of(data: xr.Dataset) -> xr.Dataset:
@@ -140,8 +166,12 @@ def _yearly(
             costs[term] = costs[term] + (amount * price).sum(amount.dims[-1])
     by_term = xr.concat(list(costs.values()), "term") * inputs.operation_discount(case)
     emitted = inputs.annual(case, hourly["thermal_output"]) * case.thermal_co2_t_per_mwh
-    levels = daily_levels(case, xr.Dataset(hourly | {"hydro_available": hydro_available}))
-    at_checks = levels.sel(day_of_year=inputs.check_days(case)).rename(day_of_year="check")
+    at_checks = {
+        store: daily_levels(case, store, hourly, hydro_available)
+        .sel(day_of_year=inputs.check_days(case))
+        .rename(day_of_year="check")
+        for store in STORES
+    }
     shadow_price = _over(case, dispatch.get("co2_shadow_price", 0.0), "scenario", "year", "area")
     return {
         "operating_cost": (by_term, "MONEY", "Operating cost, discounted if the case discounts operation"),
@@ -152,33 +182,9 @@ def _yearly(
         ),
         "total_emissions": (emitted.sum("thermal"), "t", "CO2 emitted in all zones"),
         "co2_shadow_price": (shadow_price, "MONEY/t", "Marginal cost of the CO2 cap"),
-        "hydro_level": (at_checks.hydro, "MWh", "Reservoir level at the end of the day"),
-        "gas_level": (at_checks.gas, "MWh", "Gas storage level at the end of the day"),
+        "hydro_level": (at_checks["hydro"], "MWh", "Reservoir level at the end of the day"),
+        "gas_level": (at_checks["gas"], "MWh", "Gas storage level at the end of the day"),
     }
-
-
-def daily_levels(case: xr.Dataset, data: xr.Dataset) -> xr.Dataset:
-    """Reservoir (`hydro`) and `gas` storage levels at the end of each calendar day."""
-    water = (
-        data.hydro_pumping * case.hydro_pump_efficiency
-        - data.hydro_output / case.hydro_turbine_efficiency
-        - data.hydro_spill
-        + data.hydro_available * inputs.inflow(case)
-    ).where(case.hydro_kind == "reservoir", 0)
-    gas = (
-        data.gas_injection * case.gas_zone_injection_efficiency
-        - data.gas_withdrawal / case.gas_zone_withdrawal_efficiency
-    )
-    stores = {
-        "hydro": (water, inputs.reservoir_mwh(case) * case.hydro_initial_level),
-        "gas": (gas, case.gas_zone_storage_mwh * case.gas_zone_initial_level),
-    }
-    return xr.Dataset(
-        {
-            store: inputs.by_calendar(case, net.sum("hour")).cumsum("day_of_year") + initial
-            for store, (net, initial) in stores.items()
-        }
-    ).transpose("scenario", "year", "day_of_year", ...)
 
 
 def _resolved(case: xr.Dataset) -> dict[str, tuple]:

@@ -54,6 +54,7 @@ class Written:
         scenarios: dict[int, str],
         costs: Costs,
         reach: Sequence[np.ndarray],
+        fixed: dict[str, np.ndarray] | None = None,
     ) -> Block:
         """The operation at a (scenario, year) position, for plans between the two arrays of `reach`."""
         rows = np.flatnonzero(self.row_at[at] >= 0)
@@ -65,13 +66,16 @@ class Written:
             upper=np.append(program.upper[:size], reach[1]),
             whole=np.append(self.columns.marks(WHOLE_VARIABLES), np.zeros(len(reach[0]), bool)),
         )
+        for name, values in (fixed or {}).items():
+            if name in self.columns.places:
+                program = program.fixed(self.columns.places[name].values, values)
         priced, elastic = (self.rows.marks(names)[rows] for names in (PRICED_ROWS, ELASTIC_ROWS))
         return make_block(year, scenarios, program, costs, rows, priced, elastic)
 
 
-def write(case: xr.Dataset, start: xr.Dataset | None = None) -> Written:
+def write(case: xr.Dataset, chronological: bool = False) -> Written:
     with new_model() as model:
-        add_operation(model, case, start)
+        add_operation(model, case, chronological)
         variables = {name: model.variables[name].labels for name in model.variables}
         plan = [variables.pop(name).values for name in IN_SERVICE.values() if name in variables]
         columns, column_labels = lay_out(variables)
@@ -124,9 +128,13 @@ def build_operations(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock
     return Operations(case, blocks, written.columns, written.rows)
 
 
-def _batches(case: xr.Dataset, groups: list[list[int]]) -> Iterator[tuple[list[list[int]], list[int]]]:
+def operations_at_once(case: xr.Dataset) -> int:
     assets = sum(case.sizes[dim] for dim in (*IN_SERVICE, "zone", "gas_zone"))
-    at_once = max(_ASSET_HOURS_AT_ONCE // (assets * case.sizes["day"] * case.sizes["hour"]), 1)
+    return max(_ASSET_HOURS_AT_ONCE // (assets * case.sizes["day"] * case.sizes["hour"]), 1)
+
+
+def _batches(case: xr.Dataset, groups: list[list[int]]) -> Iterator[tuple[list[list[int]], list[int]]]:
+    at_once = operations_at_once(case)
     years = list(range(case.sizes["year"]))
     group_step = max(at_once // len(years), 1)
     for g in range(0, len(groups), group_step):

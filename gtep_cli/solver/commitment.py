@@ -31,8 +31,8 @@ def commit(
     known: np.ndarray | None,
     gap: float,
     clock: Clock,
-) -> np.ndarray | None:
-    """A dispatch per sibling, or None if whole units allow none.
+) -> dict[str, np.ndarray]:
+    """A dispatch per sibling as `values`, or nothing if whole units allow none.
 
     `relaxed` is each sibling's relaxed dispatch, and `known` holds whole dispatches that were found elsewhere.
     """
@@ -55,7 +55,7 @@ def commit(
             if best is None or priced.cost @ best - bound > tolerance * size:
                 best = _branch(priced, best, gap * size, name, clock)
             if best is None:
-                return None
+                return {}
             rounding_loss = (priced.cost @ best - bound) / size
         found.append(best)
     # Siblings share their feasible dispatches, so none may cost more than another's would at its prices.
@@ -63,7 +63,7 @@ def commit(
     dispatch = dispatch[
         [np.argmin(dispatch @ block.costs.of(sibling)) for sibling in range(len(block.names))]
     ]
-    return np.where(program.whole, dispatch.round(), dispatch)
+    return {"values": np.where(program.whole, dispatch.round(), dispatch)}
 
 
 def _cheapest(dispatches: list, cost: np.ndarray) -> np.ndarray | None:

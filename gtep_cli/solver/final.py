@@ -1,7 +1,7 @@
 """Operate the chosen plan in every year and scenario: relaxed, for its prices, then with whole units."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -22,11 +22,11 @@ Arrays = dict[str, np.ndarray]
 
 @dataclass
 class Operated:
-    """Costs lie over (scenario, year). Unless `whole`, the dispatch is the relaxed one."""
+    """Unless `whole`, the dispatch is the relaxed one. `relaxed_costs` lie over (scenario, year), if known."""
 
+    case: xr.Dataset
     dispatch: xr.Dataset
-    relaxed_costs: np.ndarray
-    costs: np.ndarray
+    relaxed_costs: np.ndarray | None
     whole: bool
     out_of_time: bool = False
     not_committable: list[str] = field(default_factory=list)
@@ -48,24 +48,20 @@ def operate(
         (block, r["imbalances"]) for block, r in zip(blocks, relaxed, strict=True) if "imbalances" in r
     ]:
         raise InfeasibleError(inoperable(operations, stuck))
-    prices = _prices(operations, relaxed)
-    costs = _costs(operations, relaxed)
-
-    def as_relaxed(**reason: object) -> Operated:
-        return Operated(_dispatch(operations, relaxed).merge(prices), costs, costs, False, **reason)  # type: ignore[arg-type]
-
-    if settings.commitment == "relaxed":
-        return as_relaxed()
-    for p, r in enumerate(relaxed):
-        memory = Memory(r["bases"], memories[p].from_sibling, memories[p].from_own)
-        arguments[p] = plan[blocks[p].year], memory, r["values"], known and known[p], settings.target_gap
-    try:
-        whole = _each_saved("whole", "Committing whole units", _whole, blocks, arguments, plan, run)
-    except OutOfTimeError:
-        return as_relaxed(out_of_time=True)
-    if failed := [name for block, w in zip(blocks, whole, strict=True) if not w for name in block.names]:
-        return as_relaxed(not_committable=failed)
-    return Operated(_dispatch(operations, whole).merge(prices), costs, _costs(operations, whole), True)
+    prices, costs = _prices(operations, relaxed), _costs(operations, relaxed)
+    solved, out_of_time, failed = relaxed, False, []
+    if settings.commitment == "integer":
+        for p, r in enumerate(relaxed):
+            memory = replace(memories[p], bases=r["bases"])
+            arguments[p] = plan[blocks[p].year], memory, r["values"], known and known[p], settings.target_gap
+        try:
+            whole = _each_saved("whole", "Committing whole units", commit, blocks, arguments, plan, run)
+            failed = [name for block, w in zip(blocks, whole, strict=True) if not w for name in block.names]
+            solved = relaxed if failed else whole
+        except OutOfTimeError:
+            out_of_time = True
+    dispatch = _dispatch(operations, solved).merge(prices)
+    return Operated(operations.case, dispatch, costs, solved is not relaxed, out_of_time, failed)
 
 
 def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Arrays:
@@ -76,11 +72,6 @@ def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Cloc
     if not values:
         return {"imbalances": imbalances(block, plan, clock)}
     return {"values": np.array(values), "duals": np.array(duals), "bases": memory.bases}
-
-
-def _whole(block: Block, *arguments: object) -> Arrays:
-    values = commit(block, *arguments)  # type: ignore[arg-type]
-    return {} if values is None else {"values": values}
 
 
 def _each_saved(

@@ -18,6 +18,8 @@ _BASIS_CODES = np.array([_BASIS.kLower, _BASIS.kBasic, _BASIS.kUpper, _BASIS.kZe
 _ROW_WISE, _MINIMISE, _FEASIBLE = 2, 1, 2
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _NO_LIMIT = 2**31 - 1
+# A callback takes the GIL at every pivot. A smaller LP ends within seconds anyway.
+_ROWS_WORTH_INTERRUPTING = 30_000
 # Devex pricing takes more pivots than the default, but spares the set-up that dominates a short solve.
 QUICK_START = {"simplex_dual_edge_weight_strategy": 1}
 
@@ -60,8 +62,9 @@ class Solver:
         self.pivots = 0
         self._warm = False
         self._set(output_flag=False, threads=1, **options)
-        for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
-            hook.subscribe(lambda event: event.interrupt(clock.cancelled.is_set()))
+        if program.matrix.shape[0] > _ROWS_WORTH_INTERRUPTING:
+            for hook in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+                hook.subscribe(lambda event: event.interrupt(clock.cancelled.is_set()))
         if not (np.isfinite(program.cost).all() and np.isfinite(program.matrix.data).all()):
             raise GtepError(f"{name}: the model holds a number that is not finite")
         matrix = program.matrix

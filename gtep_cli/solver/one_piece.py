@@ -12,11 +12,11 @@ from gtep_cli.solver.block import Block
 from gtep_cli.solver.build import Operations
 from gtep_cli.solver.events import Round, Stage
 from gtep_cli.solver.first_stage import FirstStage
+from gtep_cli.solver.master_solver import UNBOUNDED, NoPlanError
 from gtep_cli.solver.objective import Objective
 from gtep_cli.solver.program import Program, power_of_two
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.search import Search
-from gtep_cli.solver.master_solver import UNBOUNDED, NoPlanError
 
 
 def one_piece(

@@ -16,11 +16,11 @@ from gtep_cli.solver.explain import breach_text, inoperable, listed
 from gtep_cli.solver.final import relaxed_dispatch
 from gtep_cli.solver.first_stage import FirstStage
 from gtep_cli.solver.master import Cuts
+from gtep_cli.solver.master_solver import NoPlanError
 from gtep_cli.solver.one_piece import one_piece
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.search import Search
 from gtep_cli.solver.subproblems import Memory
-from gtep_cli.solver.master_solver import NoPlanError
 
 # Stands for "as much as it takes", in the master's units of capacity.
 _PLENTY = 1e4

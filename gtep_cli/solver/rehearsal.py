@@ -4,17 +4,15 @@ Operating cost is concave in prices, so cuts made at mean prices lie too high an
 rests on few of its cuts, and valid cuts at those same plans rebuild most of it.
 """
 
-import os
-
 import numpy as np
 
 from gtep_cli.solver.master import FEASIBILITY, Master
 from gtep_cli.solver.master_solver import MasterSolver
 from gtep_cli.solver.search import Search
 
-_MOST_PLANS = int(os.environ.get("K", 8))
+_MOST_PLANS = 8
 # A plan counts if its cuts carry this share of a year's estimate in one of the master's solutions.
-_TELLING = float(os.environ.get("TT", 0.1))
+_TELLING = 0.1
 
 
 def telling_plans(

@@ -1,6 +1,5 @@
 """Which plan Benders tries next, and the lower bounds that choosing it proves."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +17,11 @@ _STEP = 0.5
 # Fractions of projects are allowed until that easier problem is solved this closely.
 _FRACTIONAL_GAP = 1e-3
 # A rehearsal ends at this gap, or at the target if that is wider.
-_REHEARSAL_GAP = float(os.environ.get("RG", 1.2e-3))
+_REHEARSAL_GAP = 1.2e-3
 # Rounds that may adjust the continuous sizes around one choice of whole projects and units.
 _POLISH_ROUNDS = 3
+# A choice whose estimate has risen this far above the bound is better replaced than polished.
+_HOPELESS_GAP = 0.01
 _CHOICES_KEPT = 8
 # An order below this share of the master's unit of capacity, which the master does not want, is a leftover.
 _CRUMB = 0.02
@@ -103,6 +104,8 @@ class Trials:
         outcome = solver.with_projects(search.choices[-1])
         worthwhile = self.target * (0.3 if search.rehearsing else 1)
         if outcome.values is None or gap(search.upper, outcome.objective) <= worthwhile:
+            return None
+        if gap(outcome.objective, search.lower) > _HOPELESS_GAP:
             return None
         search.polished += 1
         return self._trial(self._with_projects(solver, outcome.values, self._step(outcome.objective)))
