@@ -1,1 +1,68 @@
 """`verify` and `report`: work on saved results."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from gtep_cli.api.comparing import opened
+from gtep_cli.api.session import PathLike
+from gtep_cli.case import load_case, load_full_year
+from gtep_cli.errors import InputError
+from gtep_cli.results.dataset import case_of, whole_horizon
+from gtep_cli.results.report import write_report
+from gtep_cli.results.result import Result
+from gtep_cli.results.verify import check_result
+
+
+def verify(result: Result | PathLike) -> dict[str, Any]:
+    """What `gtep verify --json` prints: `passed`, the worst row of each of the `families`, and `notices`."""
+    result = opened(result)
+    summary, data = result.summary, result.dataset
+    plan = whole_horizon(data)
+    if result.path is None:
+        return check_result(summary, data, result.case, (plan, case_of(plan)), None)
+    copy = result.path / "case"
+    if not copy.is_dir():
+        raise InputError(f"{copy} is missing, and a result is verified against that copy of its case")
+    if summary.get("full_year") is None:
+        case = whole = load_case(copy, summary.get("settings", {}).get("days"))
+    else:
+        whole = load_full_year(copy)
+        case = _replayed_part(whole, data)
+    return check_result(summary, data, case, (plan, whole), result.path / "tables" / "plan.csv")
+
+
+def _replayed_part(case: xr.Dataset, data: xr.Dataset) -> xr.Dataset:
+    """Labels that the case lacks are left for the checks to find."""
+    for dim in ("year", "scenario"):
+        if known := [label for label in data.indexes.get(dim, ()) if label in case.indexes[dim]]:
+            case = case.sel({dim: list(dict.fromkeys(known))})
+    return case.assign(probability=case.probability / case.probability.sum())
+
+
+def report(
+    result: Result | PathLike, other: Result | PathLike | None = None, *, out: PathLike | None = None
+) -> Path:
+    """Write the HTML report of one result or two, by default to report.html in the first."""
+    result, second = opened(result), None if other is None else opened(other)
+    if out is not None:
+        path = Path(out)
+    elif result.path is not None:
+        path = result.path / "report.html"
+    else:
+        raise InputError("this result has no directory, so its report needs `out`")
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a directory; give a file, such as {path / 'report.html'}")
+    draft = path.with_name(f".report-{os.getpid()}.partial")
+    try:
+        write_report(result, draft, second)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return path

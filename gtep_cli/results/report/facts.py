@@ -1,0 +1,161 @@
+"""The words and tables of a report: alarms, headline figures, the build schedule and a replay's findings."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from gtep_cli.results import overview
+from gtep_cli.results.report.figures import ENERGY, MASS, unit_of
+from gtep_cli.results.result import Result
+
+_KINDS = {"thermal": "Thermal units", "hydro": "Hydro", "line": "Line", "pipeline": "Pipeline"}
+
+
+class Table(NamedTuple):
+    """The first `labels` columns are text, and the rest numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    labels: int = 1
+
+
+def quantity(value: float, units: dict[str, float]) -> str:
+    unit, size = unit_of(5 * abs(value), units)
+    return f"{value / size:,.1f} {unit}" if value else f"0 {unit}"
+
+
+def _percent(share: float | None, digits: int) -> str | None:
+    return None if share is None else f"{100 * share:.{digits}f}%"
+
+
+def alarms(result: Result) -> Iterator[str]:
+    summary, adequacy = result.summary, result.table("adequacy")
+    outcomes = overview.outcomes_by_scenario(result)
+    for kind, short in adequacy[adequacy.shortage_h > 0].groupby("kind", sort=False):
+        worst = short.loc[short.unserved_mwh.idxmax()]
+        expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
+        yield (
+            f"Unserved {kind}: {quantity(expected, ENERGY)} expected in all. The worst is "
+            f"{quantity(worst.unserved_mwh, ENERGY)} in {worst.zone}, {worst.year}, scenario {worst.scenario}."
+        )
+    for breach in summary["breaches"]:
+        yield f"Rule broken: {breach}"
+    if summary["not_committable"]:
+        yield "The plan cannot be operated with whole units throughout, so commitment is relaxed."
+    if summary["status"] != "optimal":
+        yield "The run stopped at a limit, so a cheaper plan or dispatch may exist."
+
+
+def headline(result: Result, like: float) -> dict[str, str | None]:
+    """None for a figure that the result lacks. `like` is the amount that sets the unit of money."""
+    summary, outcomes = result.summary, overview.outcomes_by_scenario(result)
+    expected, risk = outcomes.probability @ outcomes, summary["risk"] or {}
+
+    def money(value: float | None) -> str | None:
+        return None if value is None else overview.money_text(value, summary["currency"], like)
+
+    return {
+        "Expected total cost": money(summary["total_cost"]),
+        "Investment and retirement": money(summary["investment_cost"] - summary["fixed_cost"]),
+        "Fixed costs": money(summary["fixed_cost"] or None),
+        "Expected operation": money(summary["operating_cost"]),
+        "CVaR of operation": money(risk.get("cvar")),
+        "Risk-adjusted objective": money(risk.get("objective")),
+        "Expected CO2, all zones": quantity(expected.co2_t, MASS),
+        "Expected unserved power": quantity(expected.unserved_power_mwh, ENERGY),
+        "Cost with relaxed commitment": money(summary["relaxed_cost"]),
+        "Proven lower bound": money(summary["lower_bound"]),
+        "Gap of what was minimised": _percent(summary["gap"], 3),
+    }
+
+
+def scope(result: Result) -> str:
+    summary, data = result.summary, result.dataset
+    years = data.year.values.tolist()
+    if summary["full_year"]:
+        period = f"Every hour of {', '.join(map(str, years))} replayed; costs cover only that"
+    else:
+        span = " to ".join(map(str, dict.fromkeys((years[0], years[-1]))))
+        period = f"{span}, {_count(data.sizes['day'], 'representative day')}"
+    parts = [period, _count(data.sizes["scenario"], "scenario"), f"{summary['commitment']} commitment"]
+    if rate := result.case.discount_rate:
+        what = "all costs" if result.case.discount_operation else "investment"
+        parts.append(f"{what} discounted to {result.case.base_year} at {100 * rate:g}%")
+    if risk := summary["risk"]:
+        parts.append(f"weight {risk['weight']:g} on the CVaR at {risk['level']:g}")
+    return " · ".join(parts)
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"
+
+
+def value_of_planning(comparison: dict[str, Any]) -> dict[str, str]:
+    """Nothing where the two results define no VSS."""
+    if comparison["vss"] is None:
+        return {}
+
+    def money(value: float | None) -> str:
+        side = comparison["a"]
+        return (
+            "unknown" if value is None else overview.money_text(value, side["currency"], side["total_cost"])
+        )
+
+    lowest, highest = map(money, comparison["vss_interval"])
+    return {
+        "Value of the stochastic solution (VSS)": money(comparison["vss"]),
+        "Share of the mean-value plan's cost": f"{100 * comparison['vss_share']:.3f}%",
+        "Proven interval": f"{lowest if highest == 'unknown' else lowest.split()[0]} to {highest}",
+        "Difference of the total costs": money(comparison["total_cost_difference"]),
+    }
+
+
+def schedule(result: Result) -> Table:
+    rows = [
+        (_KINDS[kind], name, overview.schedule_text(events, kind))
+        for (kind, name), events in overview.schedule(result).items()
+        if events
+    ]
+    return Table("Projects built, and thermal units built or retired", ("Kind", "Name", "When"), rows, 3)
+
+
+def schedule_differences(comparison: dict[str, Any], names: Sequence[str]) -> Table:
+    rows = [
+        (_KINDS[d["kind"]], d["name"], *(overview.schedule_text(d[side], d["kind"]) for side in "ab"))
+        for d in comparison["schedule_differences"]
+    ]
+    return Table("Projects and thermal units on which the plans differ", ("Kind", "Name", *names), rows, 4)
+
+
+def replay_tables(summary: dict[str, Any]) -> list[Table]:
+    replay = summary["full_year"]
+    largest = max(abs(year["operating_cost"]) for year in replay["years"])
+    unit, size = overview.money_unit(largest, summary["currency"])
+    unserved = {
+        f"Unserved {kind} (MWh)": (f"unserved_{kind}_mwh", 1.0) for kind in ("power", "gas", "reserve")
+    }
+    columns = unserved | {
+        "Loss of load (h)": ("loss_of_load_hours", 1.0),
+        "CO2 (kt)": ("co2_t", 1e3),
+        "CO2 on the days (kt)": ("representative_co2_t", 1e3),
+        f"Operation ({unit})": ("operating_cost", size),
+        f"Operation on the days ({unit})": ("representative_cost", size),
+        "Days are off by (%)": ("misjudged_by", 0.01),
+    }
+    return [
+        _records(
+            "The full year against the representative days", replay["years"], ("scenario", "year"), columns
+        ),
+        _records("The worst days", replay["worst_days"], ("day", "scenario", "year"), unserved),
+    ]
+
+
+def _records(
+    title: str, records: list[dict], labels: Sequence[str], columns: dict[str, tuple[str, float]]
+) -> Table:
+    rows = [
+        [record[label] for label in labels]
+        + ["-" if record[key] is None else f"{record[key] / size:,.1f}" for key, size in columns.values()]
+        for record in records
+    ]
+    return Table(title, [*map(str.capitalize, labels), *columns], rows, len(labels))

@@ -1,0 +1,139 @@
+"""Charts of capacity and energy, year by year."""
+
+import pandas as pd
+
+from gtep_cli.results.report.colours import SHORTAGE, series_colours
+from gtep_cli.results.report.figures import ENERGY, POWER, Views, bars, figure, line, stack_height, unit_of
+from gtep_cli.results.result import Result
+
+_LINKS = ("line", "pipeline")
+_MOST_AREAS, _MOST_SUPPLIERS, _MOST_CORRIDORS = 12, 6, 15
+_SUPPLY_SHADES = ("#5a2340", "#8f3f68", "#bf7099", "#e0a9c6", "#f2d6e5", "#33121f")
+# What enters a power balance beside the technologies: its label and colour.
+POWER_ITEMS = {
+    "imports": ("Net imports", "#d5dae0"),
+    "unserved": ("Unserved power", SHORTAGE),
+    "overgeneration": ("Overgeneration", "#e8a6b8"),
+}
+_GAS_ITEMS = {
+    "demand": ("Demand outside power plants", "#b4bcc6"),
+    "withdrawal": ("From storage", "#c9a66b"),
+    "injection": ("Into storage", "#e6d3ae"),
+    "unserved": ("Unserved gas", SHORTAGE),
+}
+
+
+def _regions(result: Result) -> dict[str, list[str]]:
+    """The whole system, and each area that is less than it."""
+    zones = result.case.zone.values
+    inside = result.case.area_zones.to_pandas().head(_MOST_AREAS)
+    areas = {f"Area {area}": list(zones[row.to_numpy()]) for area, row in inside.iterrows() if not row.all()}
+    return {"All zones": list(zones)} | areas
+
+
+def _by_year(rows: pd.DataFrame, column: str, value: str) -> pd.DataFrame:
+    table = rows.pivot_table(value, "year", column, aggfunc="sum", fill_value=0.0, sort=False)
+    return table.sort_index()
+
+
+def _expected(result: Result, name: str, *columns: str) -> pd.DataFrame:
+    """A table's rows, weighted so that adding up the scenarios gives the expectation."""
+    table = result.table(name)
+    weight = table.scenario.map(result.dataset.probability.to_series()).astype(float)
+    return table.assign(**{column: table[column].astype(float) * weight for column in columns})
+
+
+def capacity(result: Result, colours: dict[str, str]) -> Views:
+    plants = result.table("capacity").query("kind not in @_LINKS")
+    views = {}
+    for region, zones in _regions(result).items():
+        table = _by_year(plants[plants.zone.isin(zones)], "technology", "capacity_mw")
+        unit, size = unit_of(stack_height(table), POWER)
+        views[region] = figure(bars(table / size, colours), "Year", f"Capacity in service ({unit})")
+    return views
+
+
+def additions(result: Result, colours: dict[str, str]) -> Views:
+    plan = result.table("plan")
+    built, retired = (_by_year(plan, "technology", column) for column in ("built_mw", "retired_mw"))
+    unit, size = unit_of(max(stack_height(built), stack_height(retired)), POWER)
+    traces = _both_ways(built / size, -retired / size, colours)
+    return {"": figure(traces, "Year", f"Built and retired ({unit})")}
+
+
+def _both_ways(up: pd.DataFrame, down: pd.DataFrame, colours: dict[str, str]) -> list[dict]:
+    """A technology may lie on both sides of zero, under one entry in the legend."""
+    traces, seen = bars(up, colours) + bars(down, colours), set()
+    for trace in traces:
+        trace |= {"legendgroup": trace["name"], "showlegend": trace["name"] not in seen}
+        seen.add(trace["name"])
+    return traces
+
+
+def power_stack(
+    supply: pd.DataFrame, use: pd.DataFrame, items: pd.DataFrame, colours: dict[str, str]
+) -> list[dict]:
+    """`supply` and `use` are by technology; `items` holds demand and any of POWER_ITEMS, supply positive."""
+    others = items.filter(list(POWER_ITEMS)).rename(columns=lambda item: POWER_ITEMS[item][0])
+    others = others.loc[:, others.abs().max() > 1e-6 * max(items.abs().max().max(), 1e-3)]
+    demand = line("Demand", -items.demand)
+    return [*_both_ways(supply, use, colours), *bars(others, dict(POWER_ITEMS.values())), demand]
+
+
+def generation(result: Result, colours: dict[str, str]) -> Views:
+    balance = _expected(result, "power_balance", "energy_mwh").replace({"item": {"exports": "imports"}})
+    views = {}
+    for region, zones in _regions(result).items():
+        rows = balance[balance.zone.isin(zones)]
+        plants, uses = rows[rows.technology != ""], ("charge", "pumping", "power_to_gas")
+        supply = _by_year(plants[~plants["item"].isin(uses)], "technology", "energy_mwh")
+        use = _by_year(plants[plants["item"].isin(uses)], "technology", "energy_mwh")
+        items = _by_year(rows[rows.technology == ""], "item", "energy_mwh")
+        if not items.empty:
+            unit, size = unit_of(-items.demand.min(), ENERGY)
+            traces = power_stack(supply / size, use / size, items / size, colours)
+            views[region] = figure(traces, "Year", f"Supply and use ({unit}/year)")
+    return views
+
+
+def gas(result: Result, colours: dict[str, str]) -> Views:
+    rows = _expected(result, "gas_balance", "energy_mwh")
+    supply = _by_year(rows[rows["item"] == "supply"], "gas_zone", "energy_mwh").add_prefix("Supply in ")
+    if supply.shape[1] > _MOST_SUPPLIERS:
+        supply = supply.sum(axis=1).to_frame("Supply")
+    plants = _by_year(rows[rows.technology != ""], "technology", "energy_mwh")
+    items = _by_year(rows[rows["item"].isin(_GAS_ITEMS)], "item", "energy_mwh")
+    unit, size = unit_of(stack_height(supply), ENERGY)
+    traces = [
+        *bars(supply / size, dict(zip(supply.columns, _SUPPLY_SHADES, strict=False))),
+        *bars(items.rename(columns=lambda item: _GAS_ITEMS[item][0]) / size, dict(_GAS_ITEMS.values())),
+        *bars(plants / size, colours),
+    ]
+    return {"": figure(traces, "Year", f"Supply and use ({unit}/year)")}
+
+
+def exchanges(result: Result) -> Views:
+    """Links between the same two zones count as one corridor."""
+    rows = _expected(result, "exchanges", "forward_mwh", "reverse_mwh")
+    turned = rows.rename(
+        columns={"from": "to", "to": "from", "forward_mwh": "reverse_mwh", "reverse_mwh": "forward_mwh"}
+    )
+    rows = pd.concat([rows[rows["from"] <= rows["to"]], turned[turned["from"] < turned["to"]]])
+    years, views = result.dataset.year.values, {}
+    for kind, carrier in zip(_LINKS, ("Power", "Gas"), strict=True):
+        for year in dict.fromkeys((years[-1], years[0])):
+            chosen = rows[(rows.kind == kind) & (rows.year == year)]
+            flows = chosen.groupby(["from", "to"])[["forward_mwh", "reverse_mwh"]].sum()
+            if not flows.empty:
+                views[f"{carrier}, {year}"] = _corridors(flows)
+    return views
+
+
+def _corridors(flows: pd.DataFrame) -> dict:
+    """Each corridor is named in the direction of its larger flow."""
+    names = [f"{a} → {b}" if there >= back else f"{b} → {a}" for (a, b), there, back in flows.itertuples()]
+    table = pd.DataFrame({"With the arrow": flows.max(axis=1), "Against it": -flows.min(axis=1)})
+    table = table.set_axis(names).nlargest(_MOST_CORRIDORS, "With the arrow")
+    unit, size = unit_of(stack_height(table), ENERGY)
+    traces = bars(table / size, series_colours(table.columns), sideways=True)
+    return figure(traces, f"Energy carried ({unit}/year)", "Corridor")

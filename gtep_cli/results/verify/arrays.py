@@ -1,0 +1,70 @@
+"""Whether every array is there, over the case's labels, and holds numbers."""
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.results.verify.costs import TERMS
+from gtep_cli.results.verify.rules import Rules, holds
+from gtep_cli.results.verify.study import IN_SERVICE, Study
+
+_HOURLY = {
+    "thermal": ("thermal_online", "thermal_started", "thermal_stopped", "thermal_output"),
+    "renewable": ("renewable_output",),
+    "hydro": ("hydro_output", "hydro_pumping", "hydro_spill", "hydro_inflow"),
+    "battery": ("battery_charge", "battery_discharge", "battery_level"),
+    "ptg": ("ptg_output",),
+    "line": ("line_flow",),
+    "pipeline": ("pipeline_flow",),
+    "gas_zone": ("gas_supply", "gas_injection", "gas_withdrawal", "unserved_gas", "gas_demand", "gas_price"),
+    "zone": (
+        "unserved_power",
+        "overgeneration",
+        "unserved_reserve",
+        "power_demand",
+        "reserve_need",
+        "power_price",
+    ),
+}
+_YEARLY = {
+    "operating_cost": ("term",),
+    "emissions": ("area",),
+    "total_emissions": (),
+    "co2_shadow_price": ("area",),
+    "hydro_level": ("check", "hydro"),
+    "gas_level": ("check", "gas_zone"),
+    "thermal_marginal_cost": ("thermal",),
+}
+_ACCOUNTS = ("ordered", "retired", "expired", "build_cost", "retirement_cost", "fixed_cost")
+PLAN = {
+    name: ("year", kind)
+    for kind, total in IN_SERVICE.items()
+    for name in (total, *(f"{kind}_{account}" for account in _ACCOUNTS))
+}
+
+
+def rules(study: Study) -> Rules:
+    over = {name: ("day", "hour", dim) for dim, names in _HOURLY.items() for name in names} | _YEARLY
+    if study.replay:
+        over["battery_opening_level"] = ("battery",)
+    shapes = PLAN | {name: ("scenario", "year", *dims) for name, dims in over.items()}
+    yield from _usable(study.data, study.case.assign_coords(check=study.check_days, term=list(TERMS)), shapes)
+    if study.replay:
+        yield from _usable(study.plan, study.plan_case, PLAN)
+
+
+def _usable(data: xr.Dataset, case: xr.Dataset, shapes: dict[str, tuple[str, ...]]) -> Rules:
+    labelled = {
+        dim: dim in data.indexes and data[dim].values.tolist() == case[dim].values.tolist()
+        for dim in sorted({dim for dims in shapes.values() for dim in dims})
+    }
+    for dim, same in labelled.items():
+        yield holds(f"the labels of {dim} are those of the case", same)
+    for name, dims in shapes.items():
+        shaped = name in data and set(data[name].dims) == set(dims) and data[name].dtype.kind in "fiu"
+        yield holds(f"{name} is an array of numbers over {', '.join(dims)}", shaped)
+        if shaped and all(labelled[dim] for dim in dims):
+            finite = data[name].copy(data=np.isfinite(data[name].values))
+            if name in ("power_price", "gas_price"):
+                # A day that stands for no day of a year has no price in it.
+                finite = finite | (case.day_weight == 0)
+            yield holds(f"{name} is finite", finite)

@@ -1,0 +1,137 @@
+"""Costs from the plan and the dispatch, the summary's figures, and scenarios that differ only in costs."""
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.results.verify.plan import investment_costs
+from gtep_cli.results.verify.rules import Rules, at_most, equal, only
+from gtep_cli.results.verify.study import Study, figure, operation_discount
+
+# Each term and the hourly array that it prices.
+TERMS = {
+    "hydro": "hydro_output",
+    "startup": "thermal_started",
+    "thermal": "thermal_output",
+    "battery": "battery_discharge",
+    "overgeneration": "overgeneration",
+    "unserved_power": "unserved_power",
+    "unserved_reserve": "unserved_reserve",
+    "gas_supply": "gas_supply",
+    "ptg": "ptg_output",
+    "unserved_gas": "unserved_gas",
+}
+
+
+def _by_term(study: Study, dispatch_of: str = "scenario") -> xr.DataArray:
+    """With another name for `dispatch_of`, every scenario's dispatch at every scenario's prices."""
+    case = study.case
+    prices = {
+        "hydro": case.hydro_variable_cost,
+        "startup": case.thermal_startup_cost,
+        "thermal": study.marginal_cost,
+        "battery": case.battery_variable_cost,
+        "gas_supply": case.gas_zone_price.fillna(0) / case.mwh_per_fuel_unit,
+        "ptg": case.ptg_variable_cost,
+    }
+    costs = []
+    for term, name in TERMS.items():
+        amount = study.annual(study.data[name]).rename(scenario=dispatch_of)
+        price = prices[term] if term in prices else xr.DataArray(case.attrs[f"penalty_{term}"])
+        costs.append(xr.dot(amount, price, dim=set(amount.dims) - {dispatch_of, "year"}))
+    return xr.concat(xr.broadcast(*costs), "term").assign_coords(term=list(TERMS)) * operation_discount(case)
+
+
+def amounts(study: Study) -> Rules:
+    money, by_term, by_asset = study.case.currency, _by_term(study), investment_costs(study)
+    yield equal("operating_cost follows from the dispatch", study.data.operating_cost, by_term, money)
+    for name, cost in by_asset.items():
+        yield equal(f"{name} follows from the plan", study.plan[name], cost, money)
+    paid = {name: float(cost.sel(year=study.case.year).sum()) for name, cost in by_asset.items()}
+    by_scenario = by_term.sum(["term", "year"])
+    investment, operation = sum(paid.values()), float(study.expected(by_scenario))
+    totals = {
+        "investment_cost": investment,
+        "fixed_cost": sum(cost for name, cost in paid.items() if name.endswith("_fixed_cost")),
+        "operating_cost": operation,
+        "total_cost": investment + operation,
+    }
+    # Negative costs may cancel the rest.
+    size = investment + float(study.expected(abs(by_term).sum(["term", "year"])))
+    for name, total in totals.items():
+        scale = size if name in ("operating_cost", "total_cost") else 0.0
+        yield equal(f"the summary's {name} adds up", figure(study.summary, name), total, money, scale)
+    if study.case.risk_weight and not study.replay:
+        yield from _risk(study, investment, by_scenario, size)
+
+
+def _risk(study: Study, investment: float, by_scenario: xr.DataArray, size: float) -> Rules:
+    case, risk = study.case, study.summary.get("risk")
+    weight, level = case.risk_weight, case.risk_level
+    # The CVaR is the least of this over all thresholds, and one of the scenarios' costs attains it.
+    threshold = by_scenario.rename(scenario="threshold")
+    cvar = float((threshold + study.expected((by_scenario - threshold).clip(min=0)) / (1 - level)).min())
+    objective = investment + (1 - weight) * float(study.expected(by_scenario)) + weight * cvar
+    for name, value in {"weight": weight, "level": level}.items():
+        yield equal(f"the risk {name} is the case's", figure(risk, name), value, "")
+    for name, value in {"cvar": cvar, "objective": objective}.items():
+        yield equal(f"the risk {name} adds up", figure(risk, name), value, case.currency, size)
+
+
+def bounds(study: Study) -> Rules:
+    summary, money = study.summary, study.case.currency
+    total, relaxed = figure(summary, "total_cost"), figure(summary, "relaxed_cost")
+    if not study.replay:
+        compare = equal if summary.get("commitment") == "relaxed" else at_most
+        yield compare("relaxed_cost agrees with total_cost", relaxed, total, money)
+    if risk := summary.get("risk"):
+        total, relaxed = figure(risk, "objective"), figure(risk, "relaxed_objective")
+    exact = summary.get("settings", {}).get("method") == "exact"
+    minimised = total if exact else relaxed
+    own_cost = figure(summary, "mean_value_cost")
+    for name, cost, gaps in (
+        ("lower_bound", minimised, {"gap": minimised, "integer_gap": total}),
+        ("relaxed_bound", relaxed, {}),
+        ("mean_value_bound", own_cost, {"gap": own_cost}),
+    ):
+        if summary.get(name) is not None:
+            bound = figure(summary, name)
+            yield at_most(f"{name} is at most the cost that it bounds", bound, cost, money)
+            for gap, of in gaps.items():
+                yield equal(
+                    f"{gap} follows from {name}", figure(summary, gap), (of - bound) / max(abs(of), 1), ""
+                )
+
+
+def siblings(study: Study) -> Rules:
+    """Where only costs differ, each scenario could have used the other's dispatch."""
+    if study.replay:
+        return
+    alike = _alike(study)
+    if alike.any():
+        by_term = _by_term(study)
+        own, borrowed = by_term.sum("term"), _by_term(study, "sibling").sum("term")
+        text = "no scenario costs more than a sibling's dispatch would at its prices"
+        yield only(at_most(text, own, borrowed, study.case.currency, abs(by_term).sum("term")), alike)
+
+
+def _alike(study: Study) -> xr.DataArray:
+    """Whether two different scenarios set the same constraints in a year."""
+    case = study.case
+    physical = (
+        study.power_demand,
+        study.reserve_need,
+        study.gas_demand,
+        study.inflow,
+        case.renewable_capacity_factor,
+        case.gas_zone_min_supply_mw,
+        case.gas_zone_max_supply_mw,
+    )
+    groups = xr.zeros_like(case.co2_price, dtype=int).transpose("year", "scenario")
+    spread = [value.broadcast_like(groups).transpose("year", "scenario", ...).values for value in physical]
+    for year in range(case.sizes["year"]):
+        seen: dict[bytes, int] = {}
+        for scenario in range(case.sizes["scenario"]):
+            key = np.concatenate([values[year, scenario].ravel() for values in spread]).tobytes()
+            groups.values[year, scenario] = seen.setdefault(key, scenario)
+    others = groups.rename(scenario="sibling")
+    return (groups == others) & (groups.scenario != others.sibling)

@@ -1,0 +1,56 @@
+"""Whether what a result records twice agrees: its inputs with the case, and plan.csv with the dataset."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.case import read_plan
+from gtep_cli.errors import InputError
+from gtep_cli.results.verify.arrays import PLAN
+from gtep_cli.results.verify.rules import Rule, Rules, equal, holds
+from gtep_cli.results.verify.study import IN_SERVICE, Study
+
+_UNPREFIXED = ("probability", "day_weight", "calendar")
+
+
+def inputs(study: Study) -> Rules:
+    data, case = study.data, study.case
+    for name, value in case.items():
+        stored = str(name) if name in _UNPREFIXED else f"input_{name}"
+        yield _same(f"{stored} is as in the case", data.get(stored), value)
+    resolved = {
+        "power_demand": (study.power_demand, "MW"),
+        "gas_demand": (study.gas_demand, "MW"),
+        "reserve_need": (study.reserve_need, "MW"),
+        "hydro_inflow": (study.inflow, "MW"),
+        "thermal_marginal_cost": (study.marginal_cost, f"{case.currency}/MWh"),
+    }
+    for name, (value, unit) in resolved.items():
+        yield equal(f"{name} follows from the case", data[name], value, unit)
+    if study.replay:
+        for name in PLAN:
+            yield _same(f"{name} is as in the whole plan", data[name], study.plan[name].sel(year=data.year))
+
+
+def _same(text: str, stored: xr.DataArray | None, value: xr.DataArray) -> Rule:
+    if stored is None or dict(stored.sizes) != dict(value.sizes):
+        return holds(text, False)
+    ours, theirs = stored.transpose(*value.dims).values, value.values
+    if ours.dtype.kind in "fiub" and theirs.dtype.kind in "fiub":
+        return holds(text, value.copy(data=np.isclose(ours, theirs, rtol=1e-9, atol=1e-12, equal_nan=True)))
+    return holds(text, value.copy(data=ours.astype(str) == theirs.astype(str)))
+
+
+def plan_table(study: Study, path: Path | None) -> Rules:
+    """The table is read as `gtep evaluate` would read it."""
+    if path is None:
+        return
+    try:
+        table = read_plan(path, study.plan_case)
+    except InputError as error:
+        yield holds(f"tables/plan.csv can be read ({str(error).splitlines()[0]})", False)
+        return
+    for name in IN_SERVICE.values():
+        unit = "MW" if name.endswith("_mw") else "units"
+        yield equal(f"tables/plan.csv gives {name}", table[name], study.plan[name], unit)

@@ -1,0 +1,76 @@
+"""Unit commitment."""
+
+import numpy as np
+import xarray as xr
+
+from gtep_cli.results.verify.rules import Rules, at_most, equal, only, whole, within
+from gtep_cli.results.verify.study import HOURS, Study
+
+
+def output(study: Study) -> Rules:
+    online, case = study.data.thermal_online, study.case
+    least, most = online * case.thermal_min_mw, online * case.thermal_max_mw
+    yield within(
+        "output is within the limits of the units online", study.data.thermal_output, least, most, "MW"
+    )
+
+
+def integrality(study: Study) -> Rules:
+    if study.summary.get("commitment") != "relaxed":
+        for name in ("thermal_online", "thermal_started", "thermal_stopped"):
+            yield whole(f"{name} is a whole number", study.data[name])
+
+
+def commitment(study: Study) -> Rules:
+    data = study.data
+    online, units = data.thermal_online, data.thermal_units
+    yield within("units online are in service", online, 0, units, "units")
+    yield at_most("starts are not negative", -data.thermal_started, 0, "units")
+    yield at_most("stops are not negative", -data.thermal_stopped, 0, "units")
+    implied, before = online - data.thermal_started + data.thermal_stopped, study.hour_before(online)
+    yield only(equal("units online change by starts less stops", implied, before, "units"), before.notnull())
+    opening = implied.isel(hour=0, drop=True)
+    if study.replay:
+        yield within(
+            "the year opens with units that are in service", opening.isel(day=[0]), 0, units, "units"
+        )
+    else:
+        yield from _day_opening(study, opening)
+
+
+def _day_opening(study: Study, opening: xr.DataArray) -> Rules:
+    given, units = study.case.thermal_initial_online, study.data.thermal_units
+    closing = study.data.thermal_online.isel(hour=-1, drop=True)
+    yield only(equal("a day opens with the units that close it", opening, closing, "units"), given.isnull())
+    most = np.minimum(given, units)
+    least = np.minimum(most, study.case.thermal_min_units)
+    yield only(within("a day opens as initial_online says", opening, least, most, "units"), given.notnull())
+
+
+def up_down_times(study: Study) -> Rules:
+    data, case = study.data, study.case
+    offline = data.thermal_units - data.thermal_online
+    for text, changes, hours, units in (
+        (
+            "started units stay up for min_up_h",
+            data.thermal_started,
+            case.thermal_min_up_h,
+            data.thermal_online,
+        ),
+        ("stopped units stay down for min_down_h", data.thermal_stopped, case.thermal_min_down_h, offline),
+    ):
+        window = hours.clip(1, HOURS)
+        rule = at_most(text, _recent(study, changes, window), units, "units")
+        yield rule if study.replay else only(rule, data.hour >= window)
+
+
+def _recent(study: Study, changes: xr.DataArray, window: xr.DataArray) -> xr.DataArray:
+    """The sum over each cluster's last `window` hours."""
+
+    def sums(hours: np.ndarray) -> np.ndarray:
+        total = hours.cumsum(axis=-1)
+        for cluster, length in enumerate(window.values.astype(int)):
+            total[cluster, ..., length:] -= total[cluster, ..., :-length].copy()
+        return total
+
+    return study.along_time(changes.transpose("thermal", ...), sums).transpose(*changes.dims)
