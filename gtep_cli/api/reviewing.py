@@ -32,7 +32,7 @@ def verify(result: Result | PathLike) -> dict[str, Any]:
     else:
         whole = load_full_year(copy)
         case = _replayed_part(whole, data)
-    return check_result(summary, data, case, (plan, whole), result.path / "tables" / "plan.csv")
+    return check_result(summary, data, case, (plan, whole), result.path)
 
 
 def _replayed_part(case: xr.Dataset, data: xr.Dataset) -> xr.Dataset:

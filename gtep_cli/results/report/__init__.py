@@ -59,7 +59,7 @@ def _sections(colours: dict[str, str]) -> dict[str, list[Chart]]:
             ("A day's dispatch", "All zones together. Use lies below zero.", coloured(hourly.dispatch)),
             ("Storage through the year", "The level at the end of each day.", hourly.storage),
         ],
-        "The search": [("Convergence", "How the best plan and the proven bound met.", outcomes.convergence)],
+        "The search": [("Convergence", "The gap starts with the first whole plan.", outcomes.convergence)],
     }
 
 

@@ -2,24 +2,25 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import cycle
+from itertools import count, cycle
 
 from gtep_cli.results.result import Result
 
 # The colours that planners expect, by a pattern in the technology's name.
 _CUSTOMARY = (
     ("solar|pv", ("#f2c230", "#f7dd84")),
-    ("wind", ("#4fb3a5", "#22776c")),
+    ("wind|renewable", ("#4fb3a5", "#22776c")),
     ("pump", ("#86bdea",)),
     ("hydro(?!gen)|river|reservoir", ("#2f6fb7", "#1b4577", "#5b96d6")),
     ("coal|lignite", ("#45403d", "#7d6552")),
     ("power.to|ptg|electroly", ("#8cc152",)),
-    ("ccgt|gas", ("#e5823a", "#f0b183")),
+    ("ccgt|gas|thermal", ("#e5823a", "#f0b183")),
     (r"gt\b|peak", ("#b5482a", "#d98872")),
     ("oil|diesel", ("#8a6a4a",)),
-    ("batter|ion", ("#8e63c4", "#c6a8e8", "#5d3a8e")),
+    (r"batter|\bion\b", ("#8e63c4", "#c6a8e8", "#5d3a8e")),
     ("nuclear", ("#d65c9e",)),
     ("foreign|import", ("#b4bcc6",)),
+    ("pipeline", ("#bf7099",)),
     ("line", ("#5f7285",)),
 )
 _SERIES = ("#3b75af", "#e08a3c", "#519e5a", "#9467bd", "#8c6d5a", "#d57dbf", "#35b0c0", "#a9aa35", "#7f8790")
@@ -27,13 +28,13 @@ _SPARE = ("#a3a948", "#c2789b", "#3d8f5f", "#c9a66b", "#6a6fc9", "#7fcfe0", "#7a
 SHORTAGE = "#e0162b"
 TERMS = {
     "hydro": "#2f6fb7",
-    "startup": "#c9a66b",
-    "thermal": "#7d6552",
+    "startup": "#7d6552",
+    "thermal": "#c9a66b",
     "battery": "#8e63c4",
     "overgeneration": "#e8a6b8",
     "unserved_power": SHORTAGE,
     "unserved_reserve": "#f47c88",
-    "gas_supply": "#e5823a",
+    "gas_supply": "#8f3f68",
     "ptg": "#8cc152",
     "unserved_gas": "#8f0f1c",
 }
@@ -54,7 +55,7 @@ def technology_colours(results: Iterable[Result]) -> dict[str, str]:
 def _spare_colours() -> Iterator[str]:
     yield from _SPARE
     # Steps of the golden angle keep neighbours apart however many there are.
-    yield from cycle(f"hsl({step * 137.5 % 360:.0f},45%,55%)" for step in range(144))
+    yield from (f"hsl({step * 137.5 % 360:.0f},45%,55%)" for step in count())
 
 
 def series_colours(names: Iterable[object]) -> dict[str, str]:

@@ -36,7 +36,8 @@ def alarms(result: Result) -> Iterator[str]:
         expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
         yield (
             f"Unserved {kind}: {quantity(expected, ENERGY)} expected in all. The worst is "
-            f"{quantity(worst.unserved_mwh, ENERGY)} in {worst.zone}, {worst.year}, scenario {worst.scenario}."
+            f"{quantity(worst.unserved_mwh, ENERGY)} in {worst.zone}, {worst.year}, "
+            f"scenario {worst.scenario}."
         )
     for breach in summary["breaches"]:
         yield f"Rule broken: {breach}"
@@ -50,6 +51,7 @@ def headline(result: Result, like: float) -> dict[str, str | None]:
     """None for a figure that the result lacks. `like` is the amount that sets the unit of money."""
     summary, outcomes = result.summary, overview.outcomes_by_scenario(result)
     expected, risk = outcomes.probability @ outcomes, summary["risk"] or {}
+    whole = summary["commitment"] == "integer"
 
     def money(value: float | None) -> str | None:
         return None if value is None else overview.money_text(value, summary["currency"], like)
@@ -63,7 +65,7 @@ def headline(result: Result, like: float) -> dict[str, str | None]:
         "Risk-adjusted objective": money(risk.get("objective")),
         "Expected CO2, all zones": quantity(expected.co2_t, MASS),
         "Expected unserved power": quantity(expected.unserved_power_mwh, ENERGY),
-        "Cost with relaxed commitment": money(summary["relaxed_cost"]),
+        "Cost with relaxed commitment": money(summary["relaxed_cost"]) if whole else None,
         "Proven lower bound": money(summary["lower_bound"]),
         "Gap of what was minimised": _percent(summary["gap"], 3),
     }
@@ -144,7 +146,10 @@ def replay_tables(summary: dict[str, Any]) -> list[Table]:
     }
     return [
         _records(
-            "The full year against the representative days", replay["years"], ("scenario", "year"), columns
+            "The full year against the representative days, undiscounted",
+            replay["years"],
+            ("scenario", "year"),
+            columns,
         ),
         _records("The worst days", replay["worst_days"], ("day", "scenario", "year"), unserved),
     ]

@@ -27,7 +27,7 @@ def costs(result: Result) -> Views:
     table = overview.costs_by_scenario(result).T.rename(columns=overview.TERM_LABELS)
     table.insert(0, "Investment and fixed costs", result.summary["investment_cost"])
     colours = {overview.TERM_LABELS[term]: colour for term, colour in TERMS.items()}
-    unit, size = overview.money_unit(stack_height(table), result.summary["currency"])
+    unit, size = overview.money_unit(20 * stack_height(table), result.summary["currency"])
     traces = bars(table / size, colours | {"Investment and fixed costs": "#5f7285"})
     return {"": figure(traces, "Scenario", f"Cost over the horizon ({unit})")}
 
@@ -35,7 +35,7 @@ def costs(result: Result) -> Views:
 def investment(result: Result, colours: dict[str, str]) -> Views:
     table = overview.by_technology(result).investment_cost.sort_values(ascending=False)
     table = table[table > 1e-7 * table.max()].to_frame("Investment, retirement and fixed costs")
-    unit, size = overview.money_unit(stack_height(table), result.summary["currency"])
+    unit, size = overview.money_unit(20 * stack_height(table), result.summary["currency"])
     traces = bars(table / size, dict.fromkeys(table.columns, INK), sideways=True)
     for trace in traces:
         trace |= {"marker": {"color": [colours[name] for name in table.index]}, "showlegend": False}

@@ -124,6 +124,7 @@ def exchanges(result: Result) -> Views:
         for year in dict.fromkeys((years[-1], years[0])):
             chosen = rows[(rows.kind == kind) & (rows.year == year)]
             flows = chosen.groupby(["from", "to"])[["forward_mwh", "reverse_mwh"]].sum()
+            flows = flows[flows.max(axis=1) > 1e-6 * flows.max().max()]
             if not flows.empty:
                 views[f"{carrier}, {year}"] = _corridors(flows)
     return views

@@ -1,5 +1,6 @@
 """Rechecks a result in plain array arithmetic, written from the formulation and not from the model's code."""
 
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from gtep_cli.results.verify import arrays, costs, operation, plan, policy, records, storage, thermal
-from gtep_cli.results.verify.rules import worst_of
+from gtep_cli.results.verify.rules import Rule, worst_of
 from gtep_cli.results.verify.study import Study
 
 __all__ = ["check_result"]
@@ -18,17 +19,20 @@ def check_result(
     data: xr.Dataset,
     case: xr.Dataset,
     horizon: tuple[xr.Dataset, xr.Dataset],
-    plan_file: Path | None,
+    folder: Path | None,
 ) -> dict[str, Any]:
-    """`horizon` is the dataset and the case over all planned years, of which a replay operates only some."""
+    """`horizon` is the dataset and the case over all planned years, of which a replay operates only some.
+
+    A result with no `folder` has no second record of its inputs or its plan to compare them with.
+    """
     study = Study(summary, data, case, *horizon)
     readable = worst_of("arrays", arrays.rules(study))
     if not readable["passed"]:
         notice = "Nothing else was checked, because the arrays cannot be used as they are."
         return {"passed": False, "families": [readable], "notices": [notice]}
-    families = {
-        "inputs": records.inputs(study),
-        "plan_table": records.plan_table(study, plan_file),
+    families: dict[str, Iterable[Rule]] = {
+        "inputs": chain(records.stored_inputs(study) if folder else (), records.resolved_inputs(study)),
+        "plan_table": records.plan_table(study, folder / "tables" / "plan.csv") if folder else (),
         "investment": plan.investment(study),
         "integrality": chain(plan.integrality(study), thermal.integrality(study)),
         "power_balance": operation.power_balance(study),

@@ -35,7 +35,7 @@ _YEARLY = {
     "thermal_marginal_cost": ("thermal",),
 }
 _ACCOUNTS = ("ordered", "retired", "expired", "build_cost", "retirement_cost", "fixed_cost")
-PLAN = {
+PLAN: dict[str, tuple[str, ...]] = {
     name: ("year", kind)
     for kind, total in IN_SERVICE.items()
     for name in (total, *(f"{kind}_{account}" for account in _ACCOUNTS))

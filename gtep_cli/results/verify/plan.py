@@ -80,7 +80,7 @@ def _not_retired(missing: xr.DataArray, retired: xr.DataArray, life: xr.DataArra
 
 def _unit_kw(case: xr.Dataset, kind: str) -> Amount:
     if kind in _LINKS:
-        return _KW_PER_MW * np.maximum(case[f"{kind}_forward_mw"], abs(case[f"{kind}_reverse_mw"]))
+        return _KW_PER_MW * abs(case[f"{kind}_reverse_mw"]).clip(min=case[f"{kind}_forward_mw"])
     return _KW_PER_MW * {"thermal": case.thermal_max_mw, "hydro": case.hydro_turbine_mw}.get(kind, 1.0)
 
 

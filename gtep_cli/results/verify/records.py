@@ -14,11 +14,14 @@ from gtep_cli.results.verify.study import IN_SERVICE, Study
 _UNPREFIXED = ("probability", "day_weight", "calendar")
 
 
-def inputs(study: Study) -> Rules:
-    data, case = study.data, study.case
-    for name, value in case.items():
+def stored_inputs(study: Study) -> Rules:
+    for name, value in study.case.items():
         stored = str(name) if name in _UNPREFIXED else f"input_{name}"
-        yield _same(f"{stored} is as in the case", data.get(stored), value)
+        yield _same(f"{stored} is as in the case", study.data.get(stored), value)
+
+
+def resolved_inputs(study: Study) -> Rules:
+    data, case = study.data, study.case
     resolved = {
         "power_demand": (study.power_demand, "MW"),
         "gas_demand": (study.gas_demand, "MW"),
@@ -42,10 +45,8 @@ def _same(text: str, stored: xr.DataArray | None, value: xr.DataArray) -> Rule:
     return holds(text, value.copy(data=ours.astype(str) == theirs.astype(str)))
 
 
-def plan_table(study: Study, path: Path | None) -> Rules:
+def plan_table(study: Study, path: Path) -> Rules:
     """The table is read as `gtep evaluate` would read it."""
-    if path is None:
-        return
     try:
         table = read_plan(path, study.plan_case)
     except InputError as error:

@@ -46,7 +46,7 @@ def at_most(text: str, low: Amount, high: Amount, unit: str, size: Amount = 0.0)
 
 
 def equal(text: str, one: Amount, other: Amount, unit: str, size: Amount = 0.0) -> Rule:
-    return _rule(text, abs(one - other), unit, one, other, size)
+    return _rule(text, abs(xr.DataArray(one - other)), unit, one, other, size)
 
 
 def within(text: str, value: xr.DataArray, low: Amount, high: Amount, unit: str) -> Rule:

@@ -70,14 +70,14 @@ def _bounded_hourly(study: Study) -> bool:
 
 def _magnitude(study: Study, store: Store) -> xr.DataArray:
     """A small store's level is the sum of a year of flows that are far larger than it."""
-    return np.maximum(study.annual(abs(store.gain)), store.size)
+    return study.annual(abs(store.gain)).clip(min=store.size)
 
 
 def seasonal(study: Study, store: Store) -> Rules:
     level = store.closing.sel(day_of_year=study.check_days).rename(day_of_year="check")
     size = _magnitude(study, store)
     yield equal("the saved level follows from the flows", store.saved, level, "MWh", size)
-    outside = np.maximum(-level, level - store.size)
+    outside = (level - store.size).clip(min=-level)
     yield at_most("the level is within its limits at each check", outside, 0, "MWh", size)
     if _bounded_hourly(study):
         yield _every_hour(study, store, "the level is within its limits in every hour")
@@ -95,7 +95,7 @@ def _every_hour(study: Study, store: Store, text: str) -> Rule:
     swing = store.gain.cumsum("hour") - store.gain.sum("hour")
     highest = store.closing + _by_calendar(study, swing.max("hour"))
     lowest = store.closing + _by_calendar(study, swing.min("hour"))
-    return at_most(text, np.maximum(-lowest, highest - store.size), 0, "MWh", _magnitude(study, store))
+    return at_most(text, (highest - store.size).clip(min=-lowest), 0, "MWh", _magnitude(study, store))
 
 
 def batteries(study: Study) -> Rules:
