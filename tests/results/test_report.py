@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gtep_cli import InputError, Result, report, solve
+from gtep_cli import InputError, Result, report, solve, verify
 
 TUTORIAL = Path(__file__).parents[2] / "cases" / "tutorial"
 NAME = "</script><b>x</b>&amp;%{y}"
@@ -140,7 +140,9 @@ def test_names_stay_text_and_shortage_comes_first(make_case, tmp_path, open_page
         zones=f"zone,demand_mw\n{NAME},100",
         thermal=f"name,zone,technology,max_mw,max_units,capex_per_kw\n{NAME},{NAME},{NAME},60,1,1",
     )
-    page = open_page(report(solve(case, workers=1), out=tmp_path / "names.html"))
+    result = solve(case, tmp_path / "result", workers=1)
+    assert verify(result)["passed"]
+    page = open_page(result.path / "report.html")
     assert page.locator("h1").inner_text().startswith(NAME)
     assert "Unserved power: 350.4 GWh" in page.locator("h1 ~ p.alarm").first.inner_text()
     assert NAME in page.locator("td").all_inner_texts()

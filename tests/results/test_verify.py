@@ -115,16 +115,9 @@ def test_a_result_with_every_addition_passes(solved):
     assert all(data[name].sum() > 0 for name in used)
     assert solved.summary["risk"]
     assert not broken(solved)
-    assert not broken(Result(solved.summary, data))
 
 
-def test_a_mean_value_result_passes_with_a_notice_of_storage_between_checks(reference):
-    found = verify(solve(reference("mixed-3")[0], mean_value=True, workers=1))
-    assert found["passed"]
-    assert any("Reservoir levels leave their limits between checks" in text for text in found["notices"])
-
-
-# Arrays that no family shares are corrupted together, since each verification takes about a second.
+# Several arrays are corrupted at once, since each verification takes about a second.
 @pytest.mark.parametrize(
     ("changes", "families"),
     [
@@ -244,6 +237,18 @@ def test_storage_outside_hourly_limits_is_a_violation_and_both_ways_at_once_a_no
     assert family["worst"]["rule"] == "the level is within its limits in every hour"
     assert not family["passed"]
     assert any(text.startswith("Gas is injected and withdrawn") for text in found["notices"])
+
+
+def test_storage_outside_its_limits_between_checks_is_only_a_notice(solved):
+    result = copied(solved)
+    result.path = None
+    result.dataset.attrs["case_settings"] = solved.dataset.case_settings.replace('"hourly"', '"checks"')
+    add(result, "hydro_spill", 1000, hour=1)
+    add(result, "hydro_spill", -1000, hour=2)
+    found = verify(result)
+    (family,) = (family for family in found["families"] if family["family"] == "reservoirs")
+    assert family["passed"]
+    assert any("Reservoir levels leave their limits between checks" in text for text in found["notices"])
 
 
 def test_the_command_finds_edited_files(solved, tmp_path, gtep):
