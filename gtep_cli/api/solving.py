@@ -18,6 +18,9 @@ from gtep_cli.solver.first_stage import FirstStage, build_first_stage
 from gtep_cli.solver.planning import find_plan
 from gtep_cli.solver.run import Run
 
+# The plan's cost, worked out afresh, may differ from the search's in its last digits.
+_ROUNDING = 1e-9
+
 
 def solve(
     case: PathLike | xr.Dataset,
@@ -55,12 +58,11 @@ def _stochastic(case: xr.Dataset, run: Run) -> Result:
     operated = operate(found.operations, found.plan, run, search.memories, found.dispatches)
     result = plan_result(first, found.plan, operated, run, search.rounds)
     summary = result.summary
-    summary |= bound_figures(summary, search.lower, exact and operated.whole)
-    summary["relaxed_bound"] = bound_figures(summary, found.relaxed_bound, False)["lower_bound"]
-    # Operating the plan afresh checks the search's arithmetic.
-    search.upper = summary["risk"]["objective"] if summary["risk"] else summary["total_cost"]
-    search.prove(search.lower if operated.whole or not exact else found.relaxed_bound)
-    if summary["gap"] is None or summary["gap"] > run.settings.target_gap * (1 + 1e-6):
+    # An exact bound holds for whole units only, so it says nothing of a relaxed dispatch.
+    bound = search.lower if operated.whole else found.relaxed_bound
+    summary |= bound_figures(summary, bound, search.scale, exact and operated.whole)
+    summary["relaxed_bound"] = bound_figures(summary, found.relaxed_bound, search.scale, False)["lower_bound"]
+    if summary["gap"] is None or summary["gap"] > run.settings.target_gap + _ROUNDING:
         summary["status"] = "stopped"
     return result
 

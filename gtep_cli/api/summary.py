@@ -14,6 +14,7 @@ from gtep_cli.solver.final import Operated
 from gtep_cli.solver.first_stage import FirstStage
 from gtep_cli.solver.objective import Objective
 from gtep_cli.solver.run import Run
+from gtep_cli.solver.search import checked_bound
 
 
 def finite(value: float) -> float | None:
@@ -65,13 +66,13 @@ def plan_result(
     return Result(summary, dataset)
 
 
-def bound_figures(summary: dict[str, Any], bound: float, exact: bool) -> dict[str, Any]:
+def bound_figures(summary: dict[str, Any], bound: float, scale: float, exact: bool) -> dict[str, Any]:
     """The gaps are those of what was minimised, which with risk is not the expected cost."""
     risk = summary["risk"]
     total = risk["objective"] if risk else summary["total_cost"]
     relaxed = risk["relaxed_objective"] if risk else summary["relaxed_cost"]
     minimised = total if exact else relaxed
-    bound = min(bound, minimised)
+    bound = checked_bound(bound, minimised, scale)
     return {
         "lower_bound": finite(bound),
         "gap": finite(gap(minimised, bound)),

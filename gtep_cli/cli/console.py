@@ -75,7 +75,13 @@ def show_table(
             pages.append([])
         pages[-1].append(column)
     for number, page in enumerate(pages):
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        table = Table(
+            show_header=any(cells[0]),
+            box=box.SIMPLE_HEAD,
+            pad_edge=False,
+            show_edge=False,
+            collapse_padding=True,
+        )
         columns = [*range(labels), *page]
         for c in columns:
             table.add_column(cells[0][c], justify="left" if c < labels else "right", overflow="fold")

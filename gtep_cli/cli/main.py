@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 import traceback
 from contextlib import suppress
 from types import FrameType
@@ -10,6 +11,8 @@ from types import FrameType
 from gtep_cli.errors import GtepError
 
 _KILLED_BY = 128
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_CLEAN_UP_SECONDS = 3
 
 
 class Interrupted(BaseException):
@@ -20,14 +23,26 @@ class Interrupted(BaseException):
 
 
 def _interrupt(number: int, _: FrameType | None) -> None:
+    # Every file is safe against a kill, so a clean-up that hangs can simply be cut short.
+    watchdog = threading.Timer(_CLEAN_UP_SECONDS, lambda: os._exit(_interrupted(number)))
+    watchdog.daemon = True
+    watchdog.start()
+    for other in _SIGNALS:
+        signal.signal(other, signal.SIG_IGN)
     raise Interrupted(number)
+
+
+def _interrupted(number: int) -> int:
+    resumable = sys.argv[1:2] in (["solve"], ["evaluate"])
+    _say("Interrupted." + " Run the same command with --resume to go on from the checkpoint." * resumable)
+    return _KILLED_BY + number
 
 
 def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, _interrupt)
     code = _exit_code()
     for stream in (sys.stdout, sys.stderr):
@@ -45,9 +60,7 @@ def _exit_code() -> int:
     except SystemExit as finished:
         return int(finished.code or 0)
     except Interrupted as interrupted:
-        resumable = sys.argv[1:2] in (["solve"], ["evaluate"])
-        _say("Interrupted." + " Run the same command with --resume to go on from the checkpoint." * resumable)
-        return _KILLED_BY + interrupted.number
+        return _interrupted(interrupted.number)
     except GtepError as error:
         _say(f"Error: {error}")
         return error.exit_code

@@ -17,7 +17,9 @@ def add_hydro(b: Builder) -> None:
     pumping = b.variable("hydro_pumping", "hydro")
     # Unless levels are followed by the hour, only a day's total spill matters, so one rate serves the day.
     by_hour = b.chronological or case.storage_bounds == "hourly"
-    spill = b.variable("hydro_spill", "hydro", 0, xr.where(reservoir, np.inf, 0), HOURLY if by_hour else DAILY)
+    spill = b.variable(
+        "hydro_spill", "hydro", 0, xr.where(reservoir, np.inf, 0), HOURLY if by_hour else DAILY
+    )
 
     most = inflow.clip(max=case.hydro_turbine_mw).where(~reservoir, case.hydro_turbine_mw)
     b.require("hydro_turbine", output - available * most <= 0)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from typing import Any, TypeVar
@@ -65,7 +66,9 @@ class ClusterWorkers(Workers):
 
     def share(self, data: Any) -> Any:
         # As a task's result rather than scattered, so that the scheduler can replace it when a worker dies.
-        return self._client.submit(_keep, data, pure=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(_keep, data, pure=False)
 
     def submit(self, task: Callable[..., T], *args: Any) -> Future[T]:
         self._check_alive()

@@ -16,8 +16,8 @@ from gtep_cli.solver.program import Program
 from gtep_cli.solver.subproblems import Memory, nearest_basis
 
 _WHOLE = 1e-6
-# Each pass rounds up the fractions above its first number and down those below its second.
-_PASSES = ((0.8, 0.0), (0.6, 0.1), (0.5, 0.2), (0.4, 0.3), (0.3, 0.3), (0.2, 0.2), (0.1, 0.1))
+# Each pass rounds up the fractions above its number. None is rounded down: that leaves reserve unserved.
+_PASSES = (0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06, 0.03, 0.01)
 # Up to this many whole columns a MIP is quick. Beyond, it runs only if rounding loses several times the gap.
 _SMALL, _LARGE_GAPS = 1000, 4
 _MIP_NODES = 100
@@ -96,7 +96,7 @@ class _Redispatch:
 
 
 def _round(program: Program, basis: np.ndarray | None, name: str, clock: Clock) -> np.ndarray | None:
-    """Round the clearest fractions first, and let the LP adjust the rest each time. It may dead-end."""
+    """Round up the largest fractions first, and let the LP adjust the rest each time. It may dead-end."""
     solver = Solver(program.relaxed(), name, clock)
     if basis is not None:
         solver.start_from(basis)
@@ -108,9 +108,7 @@ def _round(program: Program, basis: np.ndarray | None, name: str, clock: Clock) 
         fraction = _fractions(values[whole])
         if not fraction.any():
             return values
-        above, below = next(passes, (0.0, 0.0))
-        lower = np.where(fraction > above, np.ceil(values[whole]), lower)
-        upper = np.where((fraction > 0) & (fraction <= below), np.floor(values[whole]), upper)
+        lower = np.where(fraction > next(passes, 0.0), np.ceil(values[whole]), lower)
         solver.change_bounds(whole, lower, upper)
     return None
 

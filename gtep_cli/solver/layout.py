@@ -50,4 +50,4 @@ def lay_out(
         places[name] = xr.DataArray(positions, dims=first.dims, coords=coords)
         flat.append(label.values.reshape(*label.shape[: len(leading)], -1))
         size += first.size
-    return Layout(places, size), np.concatenate(flat, axis=-1)
+    return Layout(places, size), np.concatenate(flat, axis=-1) if flat else np.zeros(0, int)

@@ -74,7 +74,7 @@ def _exact(
 ) -> tuple[Search, list[np.ndarray] | None]:
     """The relaxed solve comes first: its bound holds here too, and its plan stands in if time runs out."""
     search = _new_search(first, operations)
-    search.lower, search.rounds = relaxed.lower, []
+    search.lower, search.scale = relaxed.lower, relaxed.scale
     try:
         dispatches = one_piece(first, operations, search, run, whole_units=True)
     except OutOfTimeError:

@@ -28,6 +28,16 @@ _NUMBERS = (
 )
 
 
+def checked_bound(bound: float, cost: float, scale: float) -> float:
+    """A lower bound that passes a known plan's cost is a failure, never convergence."""
+    if bound - cost > _ROUNDING * max(scale, 1):
+        raise GtepError(
+            f"the solver's lower bound {bound:.10g} passes the cost {cost:.10g} of a known plan, "
+            "so neither can be trusted; look for numbers of very different sizes in the case"
+        )
+    return min(bound, cost)
+
+
 @dataclass
 class Search:
     """`best` is the cheapest plan found, and `centre` the point that trial plans stay near.
@@ -66,13 +76,7 @@ class Search:
         return not self.rehearsing and self.gap <= target
 
     def prove(self, bound: float) -> None:
-        """Raise the lower bound. One that passes a known plan's cost is a failure, never convergence."""
-        if bound - self.upper > _ROUNDING * max(self.scale, 1):
-            raise GtepError(
-                f"the solver's lower bound {bound:.10g} passes the cost {self.upper:.10g} of a known plan, "
-                "so neither can be trusted; look for numbers of very different sizes in the case"
-            )
-        self.lower = min(max(self.lower, bound), self.upper)
+        self.lower = checked_bound(max(self.lower, bound), self.upper, self.scale)
 
     def offer(self, point: np.ndarray, cost: float) -> None:
         """Keep a plan if it is the cheapest so far."""

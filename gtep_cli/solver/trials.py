@@ -102,7 +102,8 @@ class Trials:
             return None
         solver = self._solver()
         outcome = solver.with_projects(search.choices[-1])
-        worthwhile = self.target * (0.3 if search.rehearsing else 1)
+        # After a rehearsal the best plan is polished already, and rounds are dear.
+        worthwhile = self.target * (0.3 if search.to_confirm is None else 1)
         if outcome.values is None or gap(search.upper, outcome.objective) <= worthwhile:
             return None
         if gap(outcome.objective, search.lower) > _HOPELESS_GAP:

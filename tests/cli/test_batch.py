@@ -1,0 +1,96 @@
+"""Real processes, stopped and resumed as a batch system would."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from gtep_cli import InputError, LimitError, load_result, solve
+
+
+def rounds(log):
+    return [int(number) for number in re.findall(r"^round +(\d+)", log, re.MULTILINE)]
+
+
+def stop_at(line, how, arguments, folder):
+    """Run until a log line starts with `line`, then signal. Returns the exit code and the log."""
+    command = [sys.executable, "-m", "gtep_cli", *map(str, arguments)]
+    with subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as run:
+        log = ""
+        while not re.search(rf"^{line}", log, re.MULTILINE):
+            log += (text := run.stderr.readline())
+            assert text, log
+        run.send_signal(how)
+        log += run.stderr.read()
+        return run.wait(), log
+
+
+def test_stopped_at_several_points_it_ends_as_if_never_stopped(reference, gtep, tmp_path):
+    case, expected = reference("mixed-4")
+    arguments = ("solve", case, "--gap", "1e-4", "--workers", "1", "--resume")
+    stops = (
+        (r"round +2 ", signal.SIGTERM, 143),
+        (r"round +9 ", signal.SIGKILL, -9),
+        (r"round +14 ", signal.SIGINT, 130),
+        (r"Committing whole units: [1-9]", signal.SIGKILL, -9),
+    )
+    logs = []
+    for line, how, code in stops:
+        ended, log = stop_at(line, how, arguments, tmp_path)
+        assert ended == code
+        assert ("--resume" in log) == (code > 0)
+        assert not (tmp_path / "results" / "spm").exists()
+        logs.append(log)
+    last = gtep(*arguments, "--json")
+    assert last.returncode == 0, last.stderr
+    assert "Committing whole units: 0 of" not in last.stderr
+    seen = rounds("".join(logs) + last.stderr)
+    assert seen == sorted(set(seen))
+
+    summary, straight = json.loads(last.stdout), solve(case, gap=1e-4).summary
+    for key in ("total_cost", "relaxed_cost", "lower_bound", "iterations"):
+        assert summary[key] == pytest.approx(straight[key], rel=1e-12)
+    assert summary["relaxed_cost"] == pytest.approx(expected["relaxed_cost"], rel=1e-4)
+    assert not (tmp_path / "results" / "spm.partial").exists()
+
+
+def test_a_limit_leaves_a_plan_and_resume_tightens_the_gap(reference, gtep, tmp_path):
+    case, expected = reference("two-zone-storage")
+    run = gtep("solve", case, "--max-iterations", 3, "-o", "out")
+    stopped = load_result(tmp_path / "out").summary
+    assert (run.returncode, stopped["status"], stopped["iterations"]) == (4, "stopped", 3)
+    assert stopped["lower_bound"] < expected["relaxed_cost"] < stopped["relaxed_cost"]
+    assert "\x1b" not in run.stdout + run.stderr
+
+    with pytest.raises(InputError, match="commitment was integer and is relaxed"):
+        solve(case, tmp_path / "out", resume=True, commitment="relaxed")
+    record = tmp_path / "out.partial" / "search.npz"
+    whole = record.read_bytes()
+    for damaged in (whole[:200], whole[:100] + bytes(300) + whole[400:]):
+        record.write_bytes(damaged)
+        with pytest.raises(InputError, match=r"search\.npz is damaged"):
+            solve(case, tmp_path / "out", resume=True)
+    record.write_bytes(whole)
+    finished = solve(case, tmp_path / "out", resume=True, gap=1e-6)
+    assert finished.summary["relaxed_cost"] == pytest.approx(expected["relaxed_cost"], rel=2e-6)
+    assert finished.dataset.iteration_upper_bound[2] == pytest.approx(stopped["relaxed_cost"])
+
+
+def test_a_time_limit_before_any_plan_leaves_only_the_checkpoint(reference, tmp_path):
+    with pytest.raises(LimitError, match="--resume"):
+        solve(reference("two-zone-lp")[0], tmp_path / "out", time_limit=1e-3)
+    assert [path.name for path in tmp_path.iterdir()] == ["out.partial"]
+
+
+def test_closed_pipes_do_not_stop_a_run(make_case, tmp_path):
+    command = [sys.executable, "-m", "gtep_cli", "solve", str(make_case(zones="zone,demand_mw\nA,1"))]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.close()
+        run.stderr.close()
+    assert run.returncode == 0
+    assert load_result(tmp_path / "results" / "spm").summary["status"] == "optimal"
