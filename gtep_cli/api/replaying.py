@@ -23,7 +23,7 @@ from gtep_cli.solver.run import Run
 
 
 class Replay:
-    """`days` is the case with its representative days, and `hours` with all 365; both only as far as chosen."""
+    """The chosen years and scenarios, with their representative `days` and with all their `hours`."""
 
     def __init__(
         self, case: xr.Dataset, years: Sequence[int] | None, scenarios: Sequence[str] | None

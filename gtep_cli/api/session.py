@@ -116,8 +116,8 @@ class Job:
         if needed > available:
             self.tell(
                 Notice(
-                    f"this run needs about {needed / 2**30:.1f} GiB of memory and only {available / 2**30:.1f} GiB "
-                    "are available; use fewer days, years, scenarios or workers"
+                    f"this run needs about {needed / 2**30:.1f} GiB of memory and only "
+                    f"{available / 2**30:.1f} GiB are available; use fewer days, years, scenarios or workers"
                 )
             )
 

@@ -10,7 +10,8 @@ _GIB = 2**30
 def show_check(found: dict[str, Any]) -> None:
     show(f"{found['case']}: the case is valid", "bold green")
     show(
-        f"Years {found['first_year']} to {found['last_year']}, {len(found['scenarios'])} scenario(s), {len(found['days'])} day(s)"
+        f"Years {found['first_year']} to {found['last_year']}, "
+        f"{len(found['scenarios'])} scenario(s), {len(found['days'])} day(s)"
     )
     show(", ".join(f"{count} {dim}" for dim, count in found["counts"].items() if count))
     show(f"{found['operations']:,} yearly operations, about {found['variables']:,} variables in all")

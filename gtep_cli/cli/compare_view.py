@@ -18,7 +18,8 @@ def show_comparison(comparison: dict[str, Any]) -> None:
     for name, side in zip(names, (a, b), strict=True):
         kind = overview.PROBLEM_LABELS[side["problem"]]
         show(
-            f"{name}: {kind} of {side['case']} in {side['path']} ({side['status']}, commitment {side['commitment']})"
+            f"{name}: {kind} of {side['case']} in {side['path']} "
+            f"({side['status']}, commitment {side['commitment']})"
         )
     currency = a["currency"] if a["currency"] == b["currency"] else f"{a['currency']} | {b['currency']}"
     money = overview.money_unit(max(abs(a["total_cost"]), abs(b["total_cost"])), currency)

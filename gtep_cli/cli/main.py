@@ -65,9 +65,7 @@ def _exit_code() -> int:
         _say(f"Error: {error}")
         return error.exit_code
     except MemoryError:
-        _say(
-            "Error: out of memory; use fewer days, years, scenarios or workers. `gtep check` estimates the need."
-        )
+        _say("Error: out of memory; use fewer days, years, scenarios or workers.")
     except Exception as error:
         _say(f"Error: gtep failed unexpectedly: {error!r}. Set GTEP_DEBUG=1 to see where.")
         if os.environ.get("GTEP_DEBUG"):

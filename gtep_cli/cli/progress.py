@@ -18,8 +18,8 @@ def _money(value: float) -> str:
 
 def round_line(event: Round) -> str:
     gap = f"{100 * event.gap:.3g}%" if math.isfinite(event.gap) else "-"
-    line = f"round {event.number:>3}  bound {_money(event.lower_bound):>10}  best {_money(event.upper_bound):>10}"
-    line += f"  gap {gap:>7}  {event.seconds:4.0f} s"
+    line = f"round {event.number:>3}  bound {_money(event.lower_bound):>10}"
+    line += f"  best {_money(event.upper_bound):>10}  gap {gap:>7}  {event.seconds:4.0f} s"
     if math.isfinite(event.fractional_cost):
         line += f"  ~{_money(event.fractional_cost)}"
     return line

@@ -198,8 +198,9 @@ def _alarms(result: Result) -> None:
         worst = short.loc[short.unserved_mwh.idxmax()]
         expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
         show(
-            f"UNSERVED {str(kind).upper()}: {expected:,.1f} MWh expected in all. Worst: {worst.unserved_mwh:,.1f} MWh in "
-            f"{worst.zone}, {worst.year}, scenario {worst.scenario}. See tables/adequacy.csv.",
+            f"UNSERVED {str(kind).upper()}: {expected:,.1f} MWh expected in all. "
+            f"Worst: {worst.unserved_mwh:,.1f} MWh in {worst.zone}, {worst.year}, scenario {worst.scenario}. "
+            "See tables/adequacy.csv.",
             "bold red",
         )
     if not (adequacy.shortage_h > 0).any():

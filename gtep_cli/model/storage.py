@@ -83,7 +83,7 @@ def _bound_swings(
 
 
 def _follow_hours(b: Builder, store: str, dim: str, net: Any, size: xr.DataArray) -> None:
-    """level[t] = level[t-1] + net[t], within limits. It is counted from the opening, to keep numbers small."""
+    """level[t] = level[t-1] + net[t], within limits. Counted from the opening, numbers stay small."""
     gain = b.variable(f"{store}_gain", dim, -np.inf)
     level = gain + b.variable(f"{store}_opening", dim, over=DAILY)
     b.require(

@@ -61,7 +61,7 @@ def _no_vss(a: dict[str, Any], b: dict[str, Any]) -> str | None:
     if changed := differences(a["identity"]["case"], b["identity"]["case"]):
         return f"the two results are not of the same case: they differ in {', '.join(changed[:6])}"
     if a["risk"]:
-        return "the stochastic plan minimises a risk-adjusted objective, so it may cost more in expectation by design"
+        return "the stochastic plan minimises a risk-adjusted objective, not the expected cost"
     return None
 
 
@@ -97,7 +97,7 @@ def _verdict(vss: float, highest: float, slack: float, size: float, currency: st
     if vss <= _NOISE * size:
         why = f"the stochastic plan may be up to {money(highest - vss)} from its optimum"
     else:
-        why = f"the mean-value problem was left up to {money(slack)} from its own optimum, which is more than the VSS"
+        why = f"the mean-value problem's own gap of {money(slack)} is larger than the VSS"
     open_gap = min(max(highest - vss, slack) / size, 1e-2)
     tighter = max(
         10.0 ** math.floor(math.log10(max(min(open_gap / 5, abs(vss) / size / 2 or 1), open_gap / 100))), 1e-7

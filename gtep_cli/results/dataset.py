@@ -62,7 +62,7 @@ _DECISIONS = {
 def result_dataset(
     first: FirstStage, point: np.ndarray, case: xr.Dataset, dispatch: xr.Dataset, rounds: Sequence[Round]
 ) -> xr.Dataset:
-    """`case` is what was operated, and `dispatch` its variables and prices: what that lacks, it has none of."""
+    """`case` is what was operated. `dispatch` has its variables and prices, but not of absent assets."""
     plan = _plan(first, point)
     variables = {name: (value.sel(year=case.year), *described) for name, (value, *described) in plan.items()}
     hourly = _hourly(case, dispatch, variables["renewable_mw"][0])
@@ -163,7 +163,7 @@ def _yearly(
     for term, variable, price in operating_rates(case):
         if variable in quantities:
             amount = inputs.annual(case, quantities[variable])
-            costs[term] = costs[term] + (amount * price).sum(amount.dims[-1])
+            costs[term] = costs[term] + (amount * price).sum(amount.dims[-1:])
     by_term = xr.concat(list(costs.values()), "term") * inputs.operation_discount(case)
     emitted = inputs.annual(case, hourly["thermal_output"]) * case.thermal_co2_t_per_mwh
     at_checks = {

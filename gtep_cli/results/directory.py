@@ -149,7 +149,8 @@ class Destination:
     def _refuse_changed(self, theirs: dict[str, Any], what: str, ignored: tuple[str, ...] = ()) -> None:
         if changes := self._changes(theirs, ignored):
             raise InputError(
-                f"cannot resume {what}: {'; '.join(changes)}. Undo that, or start afresh with --overwrite and no --resume"
+                f"cannot resume {what}: {'; '.join(changes)}. "
+                "Undo that, or start afresh with --overwrite and no --resume"
             )
 
     def keep_case(self, case: Path) -> None:
@@ -198,7 +199,7 @@ def _flush(folder: Path) -> None:
 
 
 def _swap(new: Path, target: Path, aside: Path) -> None:
-    """One atomic exchange where Linux and the file system offer it; else two renames, which `_recover` mends."""
+    """One atomic exchange where the system offers it; else two renames, which `_recover` mends."""
     if target.exists() and _exchange(new, target):
         return
     if target.exists():

@@ -49,7 +49,7 @@ def net_additions(result: Result) -> pd.DataFrame:
 
 
 def schedule(result: Result) -> dict[tuple[str, str], list[dict[str, int]]]:
-    """For each project and thermal cluster, by (kind, name): the units built or retired (negative), by year."""
+    """By (kind, name) of each project and thermal cluster: the units built, or retired if negative."""
     plan = result.table("plan").dropna(subset="units")
     data, events = whole_horizon(result.dataset), {}
     for (kind, name), rows in plan.groupby(["kind", "name"], sort=False):
@@ -102,7 +102,7 @@ def unit_for(largest: float, units: dict[str, float]) -> tuple[str, float]:
 
 
 def money_unit(largest: float, currency: str) -> tuple[str, float]:
-    return unit_for(largest, {currency: 1, f"k {currency}": 1e3, f"M {currency}": 1e6})
+    return unit_for(10 * largest, {currency: 1, f"k {currency}": 1e3, f"M {currency}": 1e6})
 
 
 def money_text(value: float, currency: str, like: float | None = None) -> str:

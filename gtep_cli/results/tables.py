@@ -25,7 +25,7 @@ def _frame(variables: dict[str, xr.DataArray], *dims: str) -> pd.DataFrame:
 def _by_asset(
     data: xr.Dataset, case: xr.Dataset, columns: Callable[[xr.Dataset, Callable], dict]
 ) -> pd.DataFrame:
-    """A row per year and asset. `columns` gets the asset table and a reader of `<kind>_<suffix>` variables."""
+    """A row per year and asset. `columns` gets the asset table and a reader of `<kind>_<suffix>`."""
     assets = asset_table(case)
 
     def read(suffix: str | None = None) -> xr.DataArray:

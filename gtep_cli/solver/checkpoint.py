@@ -44,5 +44,5 @@ class Checkpoint:
             return json.loads(arrays.pop(_NOTES).tobytes()), arrays
         except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile):
             raise InputError(
-                f"the checkpoint file {path} is damaged; run with --overwrite instead of --resume to start afresh"
+                f"the checkpoint file {path} is damaged; use --overwrite without --resume to start afresh"
             ) from None

@@ -34,7 +34,7 @@ def commit(
 ) -> dict[str, np.ndarray]:
     """A dispatch per sibling as `values`, or nothing if whole units allow none.
 
-    `relaxed` is each sibling's relaxed dispatch, and `known` holds whole dispatches that were found elsewhere.
+    `relaxed` is each sibling's relaxed dispatch, and `known` holds whole dispatches found elsewhere.
     """
     program = block.at(plan)
     tolerance = gap if program.whole.sum() <= _SMALL else _LARGE_GAPS * gap

@@ -60,7 +60,7 @@ def inoperable(
 
 def cause(row: str, labels: dict[str, object]) -> str:
     if row.startswith("gas_"):
-        return f"gas zone {labels['gas_zone']} cannot use, store or export the gas that min_supply_mw forces on it"
+        return f"gas zone {labels['gas_zone']} cannot use, store or export all the gas of min_supply_mw"
     if row == "battery_balance":
         return f"battery {labels['battery']} cannot charge fast enough to hold its initial_level"
     return (

@@ -22,7 +22,7 @@ Arrays = dict[str, np.ndarray]
 
 @dataclass
 class Operated:
-    """Unless `whole`, the dispatch is the relaxed one. `relaxed_costs` lie over (scenario, year), if known."""
+    """Unless `whole`, the dispatch is the relaxed one. `relaxed_costs` lie over (scenario, year)."""
 
     case: xr.Dataset
     dispatch: xr.Dataset

@@ -85,7 +85,9 @@ class FirstStage:
         self, program: Program, clock: Clock, rules: tuple[str, ...] = tuple(_BREAKABLE)
     ) -> tuple[Program, list[Breach]]:
         """`program` with `rules` bent as little as makes it feasible, and where they had to bend."""
-        weight = sum(self.rows.marks([rule]) * _BREAKABLE[rule] for rule in rules)[self.row_places]
+        weight = np.sum([self.rows.marks([rule]) * _BREAKABLE[rule] for rule in rules], axis=0)[
+            self.row_places
+        ]
         rows = np.flatnonzero(weight)
         values = _settle(program.elastic(rows, weight[rows]), clock)
         if values is None:

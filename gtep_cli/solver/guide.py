@@ -84,7 +84,7 @@ def emissions(case: xr.Dataset, online: xr.DataArray, above_min: xr.DataArray) -
 
 
 def _co2_guide(case: xr.Dataset, dispatch: xr.Dataset) -> tuple[np.ndarray, list[Rate]]:
-    """The cap accrues through the year as the representative days emit. Only what is unused earns its price."""
+    """The cap accrues through the year as the representative days emit. What is unused earns its price."""
     daily = inputs.by_calendar(case, emissions(case, dispatch.thermal_online, dispatch.thermal_above_min))
     so_far = (
         (daily.clip(min=0) + 1e-9)

@@ -58,7 +58,7 @@ class Solver:
 
     def __init__(self, program: Program, name: str, clock: Clock, **options: Any) -> None:
         self.name, self._clock, self._program = name, clock, program
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # Its type stub lacks several methods.
         self.pivots = 0
         self._warm = False
         self._set(output_flag=False, threads=1, **options)
@@ -134,7 +134,7 @@ class Solver:
         return self._highs.getModelStatus()
 
     def solve_lp(self, new_costs: bool = False, method: str = "simplex") -> Status:
-        """Try warm, then cold, then by interior point. After a change of costs alone, primal simplex is quick."""
+        """Try warm, then cold, then by interior point. After `new_costs` alone, primal simplex is quick."""
         attempts: list[dict[str, Any]] = [
             {"solver": method},
             {"solver": "ipm" if method == "simplex" else "simplex"},

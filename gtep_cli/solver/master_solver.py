@@ -40,7 +40,7 @@ class NoPlanError(Exception):
 
 
 class MasterSolver:
-    """Its outcomes hold a first-stage point, and costs in money. `centre` sizes the box of an unbounded master."""
+    """Outcomes hold a first-stage point, and costs in money. `centre` sizes an unbounded master's box."""
 
     def __init__(self, scaled: Scaled, centre: np.ndarray | None, run: Run) -> None:
         self.scaled, self._centre, self._run = scaled, centre, run
@@ -116,7 +116,7 @@ class MasterSolver:
         ]
 
     def _boxed(self, program: Program) -> Program:
-        """Early cuts and negative prices can leave a master unbounded. Boxed in, it gives a trial but no bound."""
+        """Negative prices can leave an early master unbounded. Boxed in, it gives a trial but no bound."""
         units = self.scaled.units
         reached = 0.0 if self._centre is None else float((self._centre / units).max(initial=0))
         box = max(_FIRST_BOX, 10 * reached, 10 * program.lower[: len(units)].max(initial=0))

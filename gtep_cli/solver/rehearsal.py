@@ -18,10 +18,10 @@ _TELLING = 0.1
 def telling_plans(
     master: Master, search: Search, solver: MasterSolver, start: np.ndarray
 ) -> np.ndarray | None:
-    """Plans over (round, year, asset), NaN once a year has no more. Each year goes from `start` by short steps."""
+    """Plans over (round, year, asset), NaN once a year has no more. Each leaves `start` by short steps."""
     if search.cut_plans is None:
         return None
-    choices = [] if search.choices is None else search.choices
+    choices = [] if search.choices is None else list(search.choices)
     outcomes = [solver.fractional(), *map(solver.with_projects, choices)]
     weights = np.array([solver.scaled.cut_weights(o.row_duals) for o in outcomes if o.row_duals is not None])
     estimates, units = search.cuts.estimate, master.first.units[master.first.plan_columns[0]]

@@ -117,7 +117,7 @@ class Trials:
         choice = self._whole_master(max(min(search.gap / 6, _FRACTIONAL_GAP / 3), self.target / 4))
         if search.choices is not None and search.best is not None:
             search.centre = search.best
-        earlier = [] if search.choices is None else search.choices[1 - _CHOICES_KEPT :]
+        earlier = [] if search.choices is None else list(search.choices[1 - _CHOICES_KEPT :])
         search.choices, search.polished, search.centre_cost = np.array([*earlier, choice]), 0, np.inf
         return self._trial(self._with_projects(self._solver(), choice, 1.0 if search.repeats else _STEP))
 

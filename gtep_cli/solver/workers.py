@@ -93,7 +93,7 @@ def usable_memory(
 
 
 def _cgroup_folders(root: Path, membership: Path, controller: str) -> Iterator[Path]:
-    """This process's cgroup and all its ancestors, in version 2 and version 1, since any may hold the limit."""
+    """This process's cgroup and its ancestors, in versions 1 and 2, since any may hold the limit."""
     lines = membership.read_text().splitlines() if membership.exists() else []
     for _, controllers, path in (line.split(":", 2) for line in lines):
         if not controllers or controller in controllers.split(","):

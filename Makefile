@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint wheel bench
+
+# One stamp per set of extras, so that each target installs only what it needs.
+$(VENV)/installed-%: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.$(if $(filter base,$*),,[$*])'
+	touch $@
+
+demo: $(VENV)/installed-base
+	$(BIN)/gtep solve cases/tutorial --config configs/spm.toml --overwrite
+	$(BIN)/gtep solve cases/tutorial --config configs/mvp.toml --overwrite --quiet > /dev/null
+	$(BIN)/gtep compare spm mvp
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+lint: $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Proves that the wheel works on its own, away from the checkout.
+wheel:
+	PYTHON=$(PYTHON) .ci/try-wheel
+
+# Takes well over an hour on two cores. ONLY="default whole" picks some of the runs.
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m benchmarks.run $(ONLY)

@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# A job that outlives its time limit and pre-emption. Submit it with: sbatch configs/slurm.sh CASE OUT
+#SBATCH --job-name=gtep
+#SBATCH --cpus-per-task=16
+#SBATCH --mem=16G
+#SBATCH --time=04:00:00
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@60
+set -uo pipefail
+
+# --resume starts afresh, goes on, or does nothing, as the case may be. gtep uses the cores that SLURM grants.
+gtep solve "$1" --out "$2" --resume &
+solver=$!
+
+# A minute before the limit, stop gtep and queue this job again.
+out_of_time=false
+trap 'out_of_time=true; kill -TERM "$solver"' USR1
+wait "$solver"
+status=$?
+if $out_of_time; then
+  # The signal ended the first wait, not gtep.
+  wait "$solver"
+  status=$?
+  [ "$status" -eq 143 ] && scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"
