@@ -1,0 +1,148 @@
+"""Hand-worked examples that share a solve.
+
+Building a model takes far longer than solving a small one, so each test adds its own unconnected zones
+to a `Case`, which is solved once. A test sees only its own part of the result.
+
+A table is one row or a list of rows, named by its dimension (`thermal=`, `gas_zone=`). Rows get their
+names here. Assets stand in the part's first zone unless `zone=` gives another position, and links run
+from the first node to the second. A cell holds a number or:
+
+    a list     24 hourly values
+    a tuple    a value for each year
+    a dict     any of these for each day, or for each scenario
+"""
+
+import csv
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import gtep_cli
+from gtep_cli.case.schema import SPECS
+
+FIRST_YEAR = 2030
+BOTH_METHODS = ("benders", "extensive")
+HOURLY_COLUMNS = ("demand_mw", "reserve_mw", "capacity_factor", "inflow_mw")
+# Makes up any shortfall at 50 per MWh.
+BACKUP = {"units": 1, "min_units": 1, "max_mw": 1000, "variable_cost": 50}
+# Days 1 to 100 are `a`, and the other 265 are `b`.
+TWO_DAYS = {"a": 100, "b": 265}
+
+guards = pytest.mark.guards
+
+
+def at(value, *hours):
+    """A day with `value` in these hours, and 0 in the others."""
+    return [value if hour in hours else 0 for hour in range(1, 25)]
+
+
+def near(expected):
+    return pytest.approx(expected if np.isscalar(expected) else np.array(expected), rel=1e-5, abs=1e-3)
+
+
+class Case:
+    def __init__(self, toml="", years=1, days=None, scenarios=None, methods=("extensive",), **options):
+        self.years = range(FIRST_YEAR, FIRST_YEAR + years)
+        self.toml = f"first_year = {self.years[0]}\nlast_year = {self.years[-1]}\n{toml}"
+        self.days, self.scenarios = days or {"day": 365}, scenarios or {"base": 1}
+        self.methods = methods
+        self.options = {"gap": 1e-8, "commitment": "relaxed", "workers": 1} | options
+        self.files, self.parts, self.results = defaultdict(list), [], {}
+
+    def part(self, **tables):
+        """Decorates a test, whose `part` fixture is then the result for these tables."""
+        names = self.add(**tables)
+        runs = [(self, names, method) for method in self.methods]
+        return pytest.mark.parametrize("part", runs, ids=self.methods, indirect=True)
+
+    def add(self, **tables):
+        rows = {dim: row if isinstance(row, list) else [row] for dim, row in ({"zone": {}} | tables).items()}
+        names = {dim: [f"{dim}_{len(self.parts)}_{i}" for i in range(len(rows[dim]))] for dim in rows}
+        self.parts.append(names)
+        for dim in rows:
+            spec = SPECS[dim]
+            for name, row in zip(names[dim], rows[dim], strict=True):
+                cells = {column: self._cell(f"{name}_{column}", column, v) for column, v in row.items()}
+                self.files[spec.stem].append({spec.fields[0].name: name} | cells | _places(dim, row, names))
+        return names
+
+    def _cell(self, name, column, value):
+        if not isinstance(value, list | tuple | dict):
+            return value
+        by_scenario = isinstance(value, dict) and value.keys() == self.scenarios.keys()
+        add = self._add_profile if column in HOURLY_COLUMNS else self._add_trajectory
+        for scenario, values in (value if by_scenario else {"": value}).items():
+            add(name, scenario, values)
+        return name
+
+    def _add_profile(self, name, scenario, values):
+        for day in self.days:
+            hours = np.broadcast_to(values[day] if isinstance(values, dict) else values, 24)
+            self.files[f"profiles/{name}"] += [
+                {"scenario": scenario, "day": day, "hour": hour, name: v} for hour, v in enumerate(hours, 1)
+            ]
+
+    def _add_trajectory(self, name, scenario, values):
+        yearly = dict(zip(self.years, np.broadcast_to(values, len(self.years)), strict=True))
+        self.files["trajectories"].append({"trajectory": name, "scenario": scenario} | yearly)
+
+    def write(self, root):
+        (root / "profiles").mkdir(parents=True)
+        (root / "case.toml").write_text(self.toml)
+        files = dict(self.files)
+        if len(self.scenarios) > 1:
+            files["scenarios"] = [{"scenario": s, "probability": p} for s, p in self.scenarios.items()]
+        if len(self.days) > 1:
+            calendar = np.repeat(list(self.days), list(self.days.values()))
+            files["calendar"] = [{"day_of_year": n, "day": day} for n, day in enumerate(calendar, 1)]
+        for stem, rows in files.items():
+            with (root / f"{stem}.csv").open("w", newline="") as file:
+                writer = csv.DictWriter(file, list({column: None for row in rows for column in row}))
+                writer.writeheader()
+                writer.writerows(rows)
+        return root
+
+    def solve(self, root, method):
+        if method not in self.results:
+            self.results[method] = gtep_cli.solve(self.write(root), method=method, **self.options)
+        return self.results[method]
+
+
+def _places(dim, row, names):
+    if dim in ("line", "pipeline"):
+        nodes = names["zone" if dim == "line" else "gas_zone"]
+        return {"from": nodes[row.get("from", 0)], "to": nodes[row.get("to", 1)]}
+    if dim == "zone":
+        return {"gas_zone": names["gas_zone"][row.get("gas_zone", 0)]} if "gas_zone" in names else {}
+    if dim == "area":
+        return {"zones": "|".join(names["zone"])}
+    if dim == "gas_zone" or dim == "fuel":
+        return {}
+    fuel = {"fuel": names["fuel"][row["fuel"]]} if isinstance(row.get("fuel"), int) else {}
+    return {"zone": names["zone"][row.get("zone", 0)]} | fuel
+
+
+class Part:
+    """Result variables as arrays over (asset, scenario, year, day, hour), less the axes of length 1."""
+
+    def __init__(self, result, names):
+        self.result, self.summary = result, result.summary
+        self._data, self._dims = result.dataset.sel(names), list(names)
+
+    def __getattr__(self, name):
+        return self._array(self._data[name])
+
+    def annual(self, name):
+        return self._array((self._data[name] * self._data.day_weight).sum(["day", "hour"]))
+
+    def daily(self, name):
+        return self._array(self._data[name].sum("hour"))
+
+    def cost(self, term):
+        """Of the whole case, not only this part."""
+        return self._array(self._data.operating_cost.sel(term=term))
+
+    def _array(self, value):
+        order = (*self._dims, "scenario", "year", ...)
+        return value.transpose(*order, missing_dims="ignore").values.squeeze()
