@@ -23,7 +23,7 @@ class RandomCase:
         self.gas_zones = self.random.randint(0, 2)
         self.days = self.random.choice([{"day": 365}, {"a": 120, "b": 245}])
         chances = self.random.choice([[1], [0.7, 0.3], [0.5, 0.3, 0.2], [0.4, 0.3, 0.2, 0.1]])
-        self.scenarios = {f"s{i}": p for i, p in enumerate(chances)}
+        self.scenarios = dict(zip(("base", "s1", "s2", "s3"), chances, strict=False))
         self.prices_only = self.chance(0.5)
 
     def chance(self, probability):
