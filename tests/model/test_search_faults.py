@@ -20,12 +20,12 @@ def test_a_hundred_near_equal_candidates(part):
 
 
 def test_a_stopped_search_returns_its_best_plan_and_not_its_last(tmp_path):
-    # With no stabilisation, round 1 builds nothing and round 2 overshoots to the limit.
+    # With no stabilisation, round 1 builds nothing and round 2 overshoots to 55 MW, the mean demand.
     case = Case(algorithm="paper", max_iterations=2)
     wind = {"capacity_factor": 1, "capex_per_kw": 400, "max_mw": 1000}
-    case.add(zone={"demand_mw": 100}, thermal=BACKUP, renewable=wind)
+    case.add(zone={"demand_mw": [100] * 12 + [10] * 12}, thermal=BACKUP, renewable=wind)
     result = case.solve(tmp_path, "benders")
     assert result.summary["status"] == "stopped"
-    assert result.summary["total_cost"] == pytest.approx(100 * 50 * 8760)
-    assert result.dataset.thermal_output.values == near(100)
+    assert result.summary["total_cost"] == pytest.approx(55 * 50 * 8760)
+    assert result.dataset.thermal_output.values.ravel() == near([100] * 12 + [10] * 12)
     assert result.summary["commitment"] == "relaxed"
