@@ -18,9 +18,13 @@ from gtep_cli.solver.subproblems import Memory, nearest_basis
 _WHOLE = 1e-6
 # Each pass rounds up the fractions above its number. None is rounded down: that leaves reserve unserved.
 _PASSES = (0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06, 0.03, 0.01)
-# Up to this many whole columns a MIP is quick. Beyond, it runs only if rounding loses several times the gap.
+# Up to this many whole columns, the MIP is quick enough to solve as closely as the user asks.
+_TINY = 200
+# Beyond that, closer than this takes longer than the whole search.
+_FINEST_GAP = 5e-4
+# Beyond this many, a MIP takes many seconds, and runs only if rounding loses several times the gap.
 _SMALL, _LARGE_GAPS = 1000, 4
-_MIP_NODES = 100
+_MIP_NODES = 20
 
 
 def commit(
@@ -37,6 +41,8 @@ def commit(
     `relaxed` is each sibling's relaxed dispatch, and `known` holds whole dispatches found elsewhere.
     """
     program = block.at(plan)
+    if program.whole.sum() > _TINY:
+        gap = max(gap, _FINEST_GAP)
     tolerance = gap if program.whole.sum() <= _SMALL else _LARGE_GAPS * gap
     found = [] if known is None else list(known)
     shared = _Redispatch(program, clock)
@@ -53,7 +59,7 @@ def commit(
         if best is None or priced.cost @ best - bound > (rounding_loss + gap / 2) * size:
             best = _cheapest([best, _round(priced, nearest_basis(memory, sibling), name, clock)], priced.cost)
             if best is None or priced.cost @ best - bound > tolerance * size:
-                best = _branch(priced, best, gap * size, name, clock)
+                best = _branch(_near(priced, relaxed[sibling], best), best, gap * size, name, clock)
             if best is None:
                 return {}
             rounding_loss = (priced.cost @ best - bound) / size
@@ -111,6 +117,18 @@ def _round(program: Program, basis: np.ndarray | None, name: str, clock: Clock) 
         lower = np.where(fraction > next(passes, 0.0), np.ceil(values[whole]), lower)
         solver.change_bounds(whole, lower, upper)
     return None
+
+
+def _near(program: Program, relaxed: np.ndarray, found: np.ndarray | None) -> Program:
+    """Allow only the whole numbers next to the relaxed ones, and those of a dispatch already found."""
+    if found is None or program.whole.sum() <= _TINY:
+        return program
+    lower = np.minimum(np.floor(relaxed + _WHOLE), found.round())
+    upper = np.maximum(np.ceil(relaxed - _WHOLE), found.round())
+    whole = program.whole
+    return replace(
+        program, lower=np.where(whole, lower, program.lower), upper=np.where(whole, upper, program.upper)
+    )
 
 
 def _branch(

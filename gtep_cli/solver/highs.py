@@ -53,12 +53,17 @@ class Outcome:
     row_duals: np.ndarray | None = None
 
 
+def _new_highs() -> Any:
+    """Untyped, since highspy's type stub lacks several of its methods."""
+    return highspy.Highs()
+
+
 class Solver:
     """One program, which can be changed and solved again from its last basis. `name` is for errors."""
 
     def __init__(self, program: Program, name: str, clock: Clock, **options: Any) -> None:
         self.name, self._clock, self._program = name, clock, program
-        self._highs: Any = highspy.Highs()  # Its type stub lacks several methods.
+        self._highs = _new_highs()
         self.pivots = 0
         self._warm = False
         self._set(output_flag=False, threads=1, **options)
