@@ -164,10 +164,8 @@ def _headline(summary: dict[str, Any]) -> None:
         f"Investment and retirement{replayed}": summary["investment_cost"] - summary["fixed_cost"],
         "Fixed costs": summary["fixed_cost"] or None,
         f"Expected operation{replayed}": summary["operating_cost"],
-        f"Expected total, commitment {summary['commitment']}": summary["total_cost"],
-        "Expected total, commitment relaxed": summary["relaxed_cost"]
-        if summary["commitment"] == "integer"
-        else summary["total_cost"],
+        "Expected total, whole units": summary["total_cost"] if summary["commitment"] == "integer" else None,
+        "Expected total, commitment relaxed": summary["relaxed_cost"],
     }
     if risk := summary["risk"]:
         figures[f"CVaR of operation at {risk['level']:g}"] = risk["cvar"]
@@ -192,16 +190,13 @@ def _alarms(result: Result) -> None:
     """Last, so that they are what stays on the screen."""
     for breach in result.summary["breaches"]:
         show(f"RULE BROKEN: {breach}", "bold yellow")
-    adequacy = result.table("adequacy")
-    outcomes = overview.outcomes_by_scenario(result)
-    for kind, short in adequacy[adequacy.shortage_h > 0].groupby("kind", sort=False):
-        worst = short.loc[short.unserved_mwh.idxmax()]
-        expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
+    shortages = overview.shortages(result)
+    for kind, expected, worst in shortages:
         show(
-            f"UNSERVED {str(kind).upper()}: {expected:,.1f} MWh expected in all. "
+            f"UNSERVED {kind.upper()}: {expected:,.1f} MWh expected in all. "
             f"Worst: {worst.unserved_mwh:,.1f} MWh in {worst.zone}, {worst.year}, scenario {worst.scenario}. "
             "See tables/adequacy.csv.",
             "bold red",
         )
-    if not (adequacy.shortage_h > 0).any():
+    if not shortages:
         show("All power, reserve and gas demand is served.")

@@ -95,6 +95,19 @@ def outcomes_by_scenario(result: Result) -> pd.DataFrame:
     return table.assign(co2_t=data.total_emissions.sum("year").to_pandas())
 
 
+def shortages(result: Result) -> list[tuple[str, float, pd.Series]]:
+    """Each kind of demand that goes unserved: its expected MWh, and its worst row of the adequacy table."""
+    adequacy, outcomes = result.table("adequacy"), outcomes_by_scenario(result)
+    return [
+        (
+            kind,
+            outcomes.probability @ outcomes[f"unserved_{kind}_mwh"],
+            short.loc[short.unserved_mwh.idxmax()],
+        )
+        for kind, short in adequacy[adequacy.shortage_h > 0].groupby("kind", sort=False)
+    ]
+
+
 def unit_for(largest: float, units: dict[str, float]) -> tuple[str, float]:
     """The biggest of `units`, which ascend, that still leaves `largest` three digits."""
     fitting = [(label, size) for label, size in units.items() if abs(largest) >= 100 * size]

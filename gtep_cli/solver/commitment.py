@@ -56,7 +56,7 @@ def commit(
             continue
         best = shared.of(_cheapest(found, priced.cost), priced.cost, name)
         # Rounding afresh is worth its time only if it should do clearly better than the sibling's commitment.
-        if best is None or priced.cost @ best - bound > (rounding_loss + gap / 2) * size:
+        if best is None or priced.cost @ best - bound > (rounding_loss + gap / 5) * size:
             best = _cheapest([best, _round(priced, nearest_basis(memory, sibling), name, clock)], priced.cost)
             if best is None or priced.cost @ best - bound > tolerance * size:
                 best = _branch(_near(priced, relaxed[sibling], best), best, gap * size, name, clock)

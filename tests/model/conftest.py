@@ -3,12 +3,6 @@ import pytest
 from tests.model.worked import Part
 
 
-def pytest_configure(config):
-    config.addinivalue_line(
-        "markers", "guards(*names): the test fails without any one of these rows or bounds"
-    )
-
-
 @pytest.fixture
 def part(request, tmp_path):
     """The result for the tables that `Case.part` was given."""

@@ -29,11 +29,8 @@ def _percent(share: float | None, digits: int) -> str | None:
 
 
 def alarms(result: Result) -> Iterator[str]:
-    summary, adequacy = result.summary, result.table("adequacy")
-    outcomes = overview.outcomes_by_scenario(result)
-    for kind, short in adequacy[adequacy.shortage_h > 0].groupby("kind", sort=False):
-        worst = short.loc[short.unserved_mwh.idxmax()]
-        expected = outcomes.probability @ outcomes[f"unserved_{kind}_mwh"]
+    summary = result.summary
+    for kind, expected, worst in overview.shortages(result):
         yield (
             f"Unserved {kind}: {quantity(expected, ENERGY)} expected in all. The worst is "
             f"{quantity(worst.unserved_mwh, ENERGY)} in {worst.zone}, {worst.year}, "

@@ -1,0 +1,53 @@
+"""Run one command under a time and a memory cap, and record what it used."""
+
+import json
+import subprocess
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+GIB = 2**30
+
+
+@dataclass
+class Measured:
+    """`document` is the JSON that the command printed last, if it got that far."""
+
+    seconds: float
+    cpu_seconds: float
+    peak_gib: float
+    ended: str
+    document: dict[str, Any] = field(default_factory=dict)
+
+
+def measure(command: list[str], log: Path, time_cap: float, memory_cap_gib: float) -> Measured:
+    """Memory is the resident size of the process and all its children, sampled ten times a second."""
+    output = log.with_suffix(".out")
+    began, peak, cpu, ended = time.monotonic(), 0, 0.0, ""
+    with output.open("w") as stdout, log.open("w") as stderr:
+        process = psutil.Popen(command, stdout=stdout, stderr=stderr, stdin=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+                cpu = max(cpu, sum(sum(member.cpu_times()[:2]) for member in family))
+                if time.monotonic() - began > time_cap or peak > memory_cap_gib * GIB:
+                    ended = "over the memory cap" if peak > memory_cap_gib * GIB else "over the time cap"
+                    for member in family:
+                        member.kill()
+            time.sleep(0.1)
+    seconds = time.monotonic() - began
+    return Measured(
+        seconds, cpu, peak / GIB, ended or f"exit {process.returncode}", _last_json(output.read_text())
+    )
+
+
+def _last_json(text: str) -> dict[str, Any]:
+    try:
+        return json.loads(text[("\n" + text).rindex("\n{") :])
+    except ValueError:
+        return {}
