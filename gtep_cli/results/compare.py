@@ -99,9 +99,7 @@ def _verdict(vss: float, highest: float, slack: float, size: float, currency: st
     else:
         why = f"the mean-value problem's own gap of {money(slack)} is larger than the VSS"
     open_gap = min(max(highest - vss, slack) / size, 1e-2)
-    tighter = max(
-        10.0 ** math.floor(math.log10(max(min(open_gap / 5, abs(vss) / size / 2 or 1), open_gap / 100))), 1e-7
-    )
+    tighter = max(10.0 ** math.floor(math.log10(open_gap / 5)), 1e-7)
     return (
         f"The gaps are too wide to tell the VSS from zero: {why}. Solving both with --gap {tighter:g} "
         f"would narrow each to at most {money(tighter * size)}."
