@@ -47,7 +47,10 @@ def benders(
     last_round = len(search.rounds) + (settings.max_iterations or np.inf)
     search.repeats = 0
     while not search.proves(settings.target_gap) and len(search.rounds) < last_round:
-        recent = (r.subproblem_seconds * (1 + siblings / 3 if r.rehearsal else 1) for r in search.rounds[-3:])
+        recent = (
+            r.subproblem_seconds * (sibling_effort(siblings) if r.rehearsal else 1)
+            for r in search.rounds[-3:]
+        )
         slowest = max(recent, default=0)
         reserve = 1.2 * time_to_finish(slowest) + 0.5
         hurried = len(search.rounds) + 1 == last_round or run.clock.left() < reserve + 2 * slowest
@@ -73,6 +76,11 @@ def benders(
                     Notice("the solver's tolerances keep the gap from closing further; use a wider --gap")
                 )
             return
+
+
+def sibling_effort(siblings: float) -> float:
+    """Roughly how many times as long a block takes with its siblings as with one set of prices."""
+    return 1 + siblings / 3
 
 
 def _round(master: Master, search: Search, run: Run, hurried: bool) -> None:

@@ -1,14 +1,16 @@
 """Find the best plan for a set of scenarios, by whichever method the settings name."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from gtep_cli.errors import InfeasibleError
+from gtep_cli.model import inputs
 from gtep_cli.solver import highs
-from gtep_cli.solver.benders import benders
+from gtep_cli.solver.benders import benders, sibling_effort
 from gtep_cli.solver.build import Operations, build_operations
 from gtep_cli.solver.clock import OutOfTimeError
 from gtep_cli.solver.events import Notice, Stage
@@ -48,10 +50,13 @@ def find_plan(first: FirstStage, scenarios: xr.Dataset, run: Run) -> Found:
         run.tell(Notice(f"resuming after round {len(search.rounds)}", warning=False))
     try:
         if run.settings.method == "benders":
-            # A plan found for other scenarios still has to be built and operated in the real ones.
-            factor = first.case.sizes["scenario"] / scenarios.sizes["scenario"]
-            rebuild = 0 if scenarios is first.case else factor * (time.monotonic() - began)
-            benders(first, operations, search, run, lambda round_seconds: factor * round_seconds + rebuild)
+            benders(
+                first,
+                operations,
+                search,
+                run,
+                _time_to_finish(first.case, scenarios, time.monotonic() - began),
+            )
         elif search.gap > run.settings.target_gap:
             one_piece(first, operations, search, run, whole_units=False)
             search.save(run.checkpoint)
@@ -63,6 +68,17 @@ def find_plan(first: FirstStage, scenarios: xr.Dataset, run: Run) -> Found:
     if search.best is None or search.rehearsing:
         raise OutOfTimeError
     return Found(search, operations, first.plan(search.best), relaxed_bound, dispatches)
+
+
+def _time_to_finish(
+    case: xr.Dataset, scenarios: xr.Dataset, build_seconds: float
+) -> Callable[[float], float]:
+    """A plan found for other scenarios than the case's still has to be built and operated in those."""
+    if scenarios is case:
+        return lambda round_seconds: round_seconds
+    groups = len(inputs.sibling_groups(case))
+    effort = groups * sibling_effort(case.sizes["scenario"] / groups)
+    return lambda round_seconds: effort * round_seconds + groups * build_seconds
 
 
 def _new_search(first: FirstStage, operations: Operations) -> Search:

@@ -25,6 +25,15 @@ def highest(model, variable):
     return model.objective.value
 
 
+@guards("thermal_always_online")
+def test_units_that_cost_nothing_to_keep_online_cannot_go_offline(tmp_path):
+    case = loaded(tmp_path, Case(), thermal={"units": 3, "max_mw": 100})
+    with new_model() as model:
+        add_operation(model, case)
+        model.add_constraints(model.variables["thermal_units"] == 2)
+        assert highest(model, -1 * model.variables["thermal_online"]) == near(-2 * 24)
+
+
 @guards("thermal_initial_available")
 def test_a_day_cannot_open_with_more_units_than_are_in_service(tmp_path):
     case = loaded(tmp_path, Case(), thermal={"units": 3, "min_mw": 40, "max_mw": 100, "initial_online": 3})

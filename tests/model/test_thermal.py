@@ -20,7 +20,6 @@ def test_a_cluster_gives_at_most_its_units_at_full_load(part):
     assert part.thermal_output[1] == near(250 - 200)
 
 
-@guards("thermal_always_online")
 @CASE.part(zone={"demand_mw": 50}, thermal={"units": 3, "min_units": 3, "max_mw": 100})
 def test_units_with_no_minimum_and_no_start_cost_stay_online(part):
     assert part.thermal_online == near(3)

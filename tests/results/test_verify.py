@@ -149,7 +149,7 @@ def test_a_result_with_every_addition_passes(solved):
         ({"renewable_mw": 1, "input_co2_price": 1}, {"investment", "plan_table", "inputs"}),
         ({"line_available": -0.5, "operating_cost": 100}, {"investment", "integrality", "costs"}),
     ],
-    ids=" ".join,
+    ids=lambda names: " ".join(sorted(names)),
 )
 def test_a_corrupt_array_is_caught_by_its_family(solved, changes, families):
     result = copied(solved)
