@@ -7,6 +7,7 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from benchmarks import variations
@@ -15,7 +16,7 @@ from benchmarks.variations import FIVE_DAYS, ROOT
 
 WORK = ROOT / "results" / "bench"
 MEMORY_CAP_GIB = 12
-PEER_SCENARIOS = (2, 8, 32)
+PEER_SCENARIOS, PEER_CAP_SECONDS = (2, 4, 8, 32), 120
 RELAXED = ("--commitment", "relaxed")
 # The time that a run gets to write its result, beyond its --time-limit.
 GRACE_SECONDS = 30
@@ -71,6 +72,14 @@ def _peer_case(scenarios: int) -> Path:
     return case
 
 
+def _ours_on_peer_case(scenarios: int, name: str) -> Command:
+    return _gtep(name, _peer_case(scenarios), PEER_CAP_SECONDS, *RELAXED, "--gap", "1e-5")
+
+
+def _pypsa(scenarios: int, _: str) -> Command:
+    return [sys.executable, "-m", "benchmarks.peer", "solve", str(_peer_case(scenarios))], PEER_CAP_SECONDS
+
+
 def _runs() -> dict[str, Callable[[str], Command]]:
     def three_years() -> Path:
         return variations.some_years(WORK / "three-years", 2029, 2031)
@@ -90,17 +99,12 @@ def _runs() -> dict[str, Callable[[str], Command]]:
         "3-years-50-days": lambda name: _gtep(name, three_years(), 3600, *RELAXED, "--days", "50"),
         "weather": lambda name: _gtep(name, weather(), 600, *RELAXED),
         "weather-paper": lambda name: _paper(name, weather(), "weather"),
-        "one-piece": lambda name: _gtep(name, FIVE_DAYS, 300, *RELAXED, "--method", "extensive"),
+        "one-piece": lambda name: _gtep(name, FIVE_DAYS, 180, *RELAXED, "--method", "extensive"),
         "paper": lambda name: _paper(name, FIVE_DAYS, "default"),
     }
     for count in PEER_SCENARIOS:
-        runs[f"gtep-{count}"] = lambda name, n=count: _gtep(
-            name, _peer_case(n), 300, *RELAXED, "--gap", "1e-5"
-        )  # type: ignore[misc]
-        runs[f"pypsa-{count}"] = lambda _, n=count: (
-            [sys.executable, "-m", "benchmarks.peer", "solve", str(_peer_case(n))],
-            300,
-        )  # type: ignore[misc]
+        runs[f"gtep-{count}"] = partial(_ours_on_peer_case, count)
+        runs[f"pypsa-{count}"] = partial(_pypsa, count)
     return runs
 
 
