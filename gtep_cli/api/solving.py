@@ -8,7 +8,7 @@ import xarray as xr
 from gtep_cli.api.session import Job, PathLike, open_case, read_settings
 from gtep_cli.api.summary import bound_figures, finite, plan_result
 from gtep_cli.case import check_feasible
-from gtep_cli.errors import InfeasibleError
+from gtep_cli.errors import InfeasibleError, LimitError
 from gtep_cli.model import inputs
 from gtep_cli.results.result import Result
 from gtep_cli.solver.build import build_operations
@@ -75,7 +75,9 @@ def _mean_value(case: xr.Dataset, run: Run) -> Result:
     try:
         operated = operate(build_operations(case, (plan, plan), run.clock), plan, run)
     except InfeasibleError as error:
-        raise InfeasibleError(str(error).replace("the plan", "the mean-value plan", 1)) from None
+        # The finished search may yet find a plan that can be operated.
+        failure = LimitError if search.gap > run.settings.target_gap else InfeasibleError
+        raise failure(str(error).replace("the plan", "the mean-value plan", 1)) from None
     result = plan_result(first, plan, operated, run, search.rounds)
     result.summary |= {
         "mean_value_cost": finite(search.upper),

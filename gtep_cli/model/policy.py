@@ -15,7 +15,8 @@ def add_co2_cap(b: Builder, output: Any) -> None:
     """a year's emissions <= max_co2_t, by area and scenario"""
     case = b.case
     capped = np.isfinite(case.area_max_co2_t)
-    if not capped.any():
+    # Years with no cap keep their place among the rows, so that all years share one layout.
+    if not case.sizes["area"] or (b.chronological and not capped.any()):
         return
     counted = output * case.steered if b.chronological else output
     rate = case.thermal_co2_t_per_mwh * inputs.in_area(case, "thermal")

@@ -116,9 +116,10 @@ class Destination:
 
     def _start(self) -> None:
         summary = read_summary(self._folder)
-        if self._resume and self._has_work():
-            saved = self.checkpoint.load(_IDENTITY)
-            self._refuse_changed(saved[0] if saved else {}, f"the checkpoint in {self._partial}")
+        begun = self.checkpoint.load(_IDENTITY) if self._resume else None
+        # A run that was stopped before it saved anything still outranks the result that it was to replace.
+        if begun and (self._has_work() or not self._changes(begun[0], ())):
+            self._refuse_changed(begun[0], f"the checkpoint in {self._partial}")
             return
         if self._resume and summary is not None:
             theirs = summary.get("identity", {})

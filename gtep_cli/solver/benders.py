@@ -45,11 +45,13 @@ def benders(
     if not search.rounds and grouping == "block" and siblings >= _SIBLINGS_TO_REHEARSE:
         search.rehearsing = True
     last_round = len(search.rounds) + (settings.max_iterations or np.inf)
-    search.repeats = 0
+    search.repeats %= _MOST_REPEATS
     while not search.proves(settings.target_gap) and len(search.rounds) < last_round:
+        # Rounds that confirm a rehearsal skip some years, and so say too little of a whole round's time.
+        lately = 3 if search.to_confirm is None else 9
         recent = (
             r.subproblem_seconds * (sibling_effort(siblings) if r.rehearsal else 1)
-            for r in search.rounds[-3:]
+            for r in search.rounds[-lately:]
         )
         slowest = max(recent, default=0)
         reserve = 1.2 * time_to_finish(slowest) + 0.5

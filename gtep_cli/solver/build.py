@@ -113,10 +113,13 @@ def cost_table(
 def build_operations(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> Operations:
     """`reach` holds the least and the most that any plan to be operated has, over (year, asset)."""
     groups, blocks = inputs.sibling_groups(case), []
+    layouts = set()
     years, names = case.year.values, case.scenario.values
     for some_groups, some_years in _batches(case, groups):
         clock.check()
         written = write(case.isel(scenario=[group[0] for group in some_groups], year=some_years))
+        layouts.add((written.columns.size, written.rows.size))
+        assert len(layouts) == 1, "results are read back through one layout, which every batch must share"
         in_years = case.isel(year=some_years)
         prices, price_of, weight = cost_table(in_years, operating_rates(in_years), written.columns)
         for g, y in np.ndindex(len(some_groups), len(some_years)):

@@ -29,6 +29,7 @@ def breach_text(first: FirstStage, breach: Breach) -> str:
         "maximum": f"is {size} above its max_{unit}",
         "needs_capex": f"has {size} ordered in a year with no capex, for which nothing is charged",
         "no_retirement": f"loses {size}, though only thermal units can be retired",
+        "lifetime": f"has {size} in service that no order covers",
         "stock": f"has {size} in service sooner than lead_years allows, for which nothing is charged",
     }[breach.rule]
     return f"{kind} {asset['name'].item()} {what} ({year})"

@@ -24,6 +24,7 @@ _BREAKABLE = {
     "needs_capex": 1,
     "no_retirement": 1,
     "stock": 1e3,
+    "lifetime": 1e3,
 }
 _NEGLIGIBLE = 1e-6
 

@@ -20,7 +20,12 @@ from gtep_cli.solver.search import Search
 
 
 def one_piece(
-    first: FirstStage, operations: Operations, search: Search, run: Run, whole_units: bool
+    first: FirstStage,
+    operations: Operations,
+    search: Search,
+    run: Run,
+    whole_units: bool,
+    start: np.ndarray | None = None,
 ) -> list[np.ndarray] | None:
     """Solve into `search`. Returns each block's dispatches, or None if time ran out before any plan."""
     began = time.monotonic()
@@ -34,7 +39,7 @@ def one_piece(
     outcome = run.workers.call(
         run.clock,
         lambda: highs.solve(
-            program, "the one-piece problem", clock, mip_rel_gap=run.settings.target_gap * 0.99
+            program, "the one-piece problem", clock, start, mip_rel_gap=run.settings.target_gap * 0.99
         ),
     )
     if outcome.status is highs.Status.INFEASIBLE:

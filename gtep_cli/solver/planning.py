@@ -88,12 +88,12 @@ def _new_search(first: FirstStage, operations: Operations) -> Search:
 def _exact(
     first: FirstStage, operations: Operations, relaxed: Search, run: Run
 ) -> tuple[Search, list[np.ndarray] | None]:
-    """The relaxed solve comes first: its bound holds here too, and its plan stands in if time runs out."""
+    """The relaxed solve comes first: its bound holds here too, and its plan is the start and the fallback."""
     search = _new_search(first, operations)
     search.lower, search.scale = relaxed.lower, relaxed.scale
     try:
-        dispatches = one_piece(first, operations, search, run, whole_units=True)
-    except OutOfTimeError:
+        dispatches = one_piece(first, operations, search, run, whole_units=True, start=relaxed.best)
+    except (OutOfTimeError, NoPlanError):
         dispatches = None
     if dispatches is None:
         search.best = relaxed.best
@@ -119,7 +119,4 @@ def _why_no_plan(first: FirstStage, operations: Operations, run: Run) -> str:
         tried = run.each_block("Looking for the cause", relaxed_dispatch, blocks, arguments)
         if stuck := [(blocks[p], arrays["imbalances"]) for p, arrays in tried if "imbalances" in arrays]:
             return inoperable(operations, stuck, heading)
-    return (
-        "no plan can be operated with whole units, though one can with --commitment relaxed: the gas that "
-        "min_supply_mw forces in cannot be burnt between the thermal units' min_mw and max_mw"
-    )
+    return "no plan meets the investment rules and can be operated in every year and scenario"

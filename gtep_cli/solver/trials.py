@@ -55,7 +55,7 @@ class Trials:
             point, search.first_trial = search.first_trial, None
             return self._trial(point)
         if hurried and search.choices is None:
-            return self._trial(self._quick_plan())
+            return self._trial(self._quick_plan()) if search.best is None else self._new_choice()
         if search.to_confirm is not None and len(search.to_confirm):
             self.prove_fractional()
             plan, search.to_confirm = search.to_confirm[0], search.to_confirm[1:]

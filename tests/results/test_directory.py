@@ -78,6 +78,13 @@ def test_resume_starts_afresh_then_does_nothing(publish):
     assert publish("second", overwrite=False, resume=True) == "first"
 
 
+def test_resume_finishes_an_overwrite_that_had_saved_nothing_yet(publish, tmp_path):
+    publish("old")
+    with pytest.raises(KeyboardInterrupt), Destination(tmp_path / "out", IDENTITY, True, False):
+        raise KeyboardInterrupt
+    assert publish("new", resume=True) == "new"
+
+
 @pytest.mark.parametrize("status", ["optimal", "stopped"])
 def test_resume_says_what_changed(publish, tmp_path, status):
     publish("old", status=status)

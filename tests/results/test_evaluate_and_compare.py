@@ -99,3 +99,15 @@ def test_balances_add_up_to_zero(reference):
     assert all({"units", "long_name"} <= value.attrs.keys() for value in result.dataset.variables.values())
     with pytest.raises(InputError, match="no table 'plans'"):
         result.table("plans")
+
+
+def test_a_plan_that_ignores_a_lead_time_is_operated_and_told_so(make_case, tmp_path):
+    case = make_case(
+        "first_year = 2030\nlast_year = 2031\n",
+        zones="zone,demand_mw\nA,50",
+        renewables="name,zone,capacity_factor,capex_per_kw,lead_years,lifetime_years\nwind,A,0.5,1000,2,20",
+    )
+    (tmp_path / "plan.csv").write_text("year,kind,name,capacity_mw\n2030,renewable,wind,100\n")
+    summary = evaluate(case, tmp_path / "plan.csv").summary
+    assert summary["operating_cost"] == 0
+    assert any("100 MW in service sooner than lead_years allows" in text for text in summary["breaches"])

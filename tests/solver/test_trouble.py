@@ -91,11 +91,12 @@ def test_gas_that_no_plan_can_absorb_is_explained(make_case, method):
         solve(case, method=method)
 
 
-def test_whole_units_that_cannot_run_leave_the_relaxed_result(make_case, gtep, tmp_path):
+@pytest.mark.parametrize("method", ["benders", "exact"])
+def test_whole_units_that_cannot_run_leave_the_relaxed_result(make_case, gtep, tmp_path, method):
     # 60 MW of gas makes 30 MW of power, which the cap allows; the unit's minimum of 80 MW it does not.
     thermal = "name,zone,fuel,units,min_mw,max_mw,heat_rate,co2_t_per_mwh\nplant,A,gas,1,80,100,2,1"
     areas = f"area,zones,max_co2_t\nAll,A,{40 * 8760}"
-    run = gtep("solve", make_case(thermal=thermal, areas=areas, **TAKE_OR_PAY))
+    run = gtep("solve", make_case(thermal=thermal, areas=areas, **TAKE_OR_PAY), "--method", method)
     assert run.returncode == 3
     assert "not with whole units in: year 2030, scenario base" in run.stderr
     assert '"commitment": "relaxed"' in (tmp_path / "results/spm/summary.json").read_text()
@@ -127,3 +128,11 @@ def test_a_plant_that_earns_without_limit_is_an_error(make_case, method):
     case = make_case(zones="zone\nA", thermal=PLANT.replace(",10,", ",-500,"))
     with pytest.raises(InputError, match="falls without limit"):
         solve(case, method=method)
+
+
+def test_runs_of_one_round_each_converge(make_case, tmp_path):
+    # Fractions of a unit would cost 2.5 M less, so only the integer master can prove the optimum.
+    case = make_case(zones="zone,demand_mw\nA,75", thermal=PLANT)
+    for _ in range(6):
+        summary = solve(case, tmp_path / "out", resume=True, max_iterations=1).summary
+    assert (summary["status"], summary["total_cost"]) == ("optimal", pytest.approx(2 * 5e6 + 75 * 8760 * 10))
