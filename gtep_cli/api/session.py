@@ -85,7 +85,7 @@ class Job:
 
     def run(self, case: xr.Dataset, work: Callable[[Run], Result], **particulars: Any) -> Result:
         """`particulars` are whatever else a resumed run must share with this one."""
-        self._warn(case)
+        self._warn(case, "replay" if "full_year" in particulars else self.settings.method)
         model = {name: getattr(self.settings, name) for name in ("method", "algorithm", "commitment", "days")}
         settings = {"problem": self.problem, "version": __version__, **model, **particulars}
         identity = {"settings": settings, "case": case_digests(case)}
@@ -106,13 +106,10 @@ class Job:
         result.path = Path(self.out)
         return result
 
-    def _warn(self, case: xr.Dataset) -> None:
+    def _warn(self, case: xr.Dataset, method: str) -> None:
         for warning in case.attrs["warnings"]:
             self.tell(Notice(warning))
-        needed, available = (
-            estimate_memory(case, self.settings.workers or 1, self.settings.method),
-            usable_memory(),
-        )
+        needed, available = estimate_memory(case, self.settings.workers or 1, method), usable_memory()
         if needed > available:
             self.tell(
                 Notice(

@@ -22,6 +22,8 @@ MAX_NUMBER = 1e15
 BASE_BYTES = 350_000_000
 BYTES_PER_VARIABLE = 45
 BYTES_PER_WORKER_VARIABLE = 2_500
+# A replay holds only about a month of its year's model at once.
+_REPLAY_SHARE = 1 / 12
 
 _HOURLY_VARIABLES = {
     "zone": 3,
@@ -55,7 +57,9 @@ def estimate_memory(case: xr.Dataset, workers: int, method: str = "benders") -> 
     """The bytes that a solve needs at its peak."""
     size = model_size(case)
     solving = min(workers, size.operations) * size.variables_per_operation
-    if method != "benders":
+    if method == "replay":
+        solving = int(solving * _REPLAY_SHARE)
+    elif method != "benders":
         solving = size.variables
     return int(BASE_BYTES + BYTES_PER_VARIABLE * size.variables + BYTES_PER_WORKER_VARIABLE * solving)
 

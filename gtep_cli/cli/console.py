@@ -37,7 +37,11 @@ def plain(text: object) -> str:
 def say(text: str, style: str | None = None) -> None:
     """One unwrapped line on stderr. A log that cannot be written must not end the run."""
     with suppress(OSError):
-        err.print(plain(text), style=style, soft_wrap=True)
+        if err.is_terminal:
+            err.print(plain(text), style=style, soft_wrap=True)
+        else:
+            # Rich would repeat a line whose printing a signal cut into.
+            print(plain(text), file=sys.stderr, flush=True)
 
 
 def show(text: str = "", style: str | None = None) -> None:

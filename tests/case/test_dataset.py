@@ -9,7 +9,7 @@ from gtep_cli.case import check_feasible, estimate_memory, load_case, manual, mo
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/data/reference/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/data/reference/*/")), ids=lambda path: path.name)
 def test_reference_case_loads_and_passes_the_direct_checks(path):
     case = load_case(path)
     check_feasible(case)
