@@ -138,12 +138,9 @@ class Solver:
         self._highs.run()
         return self._highs.getModelStatus()
 
-    def solve_lp(self, new_costs: bool = False, method: str = "simplex") -> Status:
+    def solve_lp(self, new_costs: bool = False) -> Status:
         """Try warm, then cold, then by interior point. After `new_costs` alone, primal simplex is quick."""
-        attempts: list[dict[str, Any]] = [
-            {"solver": method},
-            {"solver": "ipm" if method == "simplex" else "simplex"},
-        ]
+        attempts: list[dict[str, Any]] = [{"solver": "simplex"}, {"solver": "ipm"}]
         if self._warm:
             # A warm start that needs this many pivots is slower than presolve and a cold start.
             patience = max(self._program.matrix.shape[0] // 3, 1000)
@@ -218,7 +215,6 @@ def solve(
     clock: Clock,
     start: np.ndarray | None = None,
     enough: Enough | None = None,
-    method: str = "simplex",
     **options: Any,
 ) -> Outcome:
     """Solve once, as a MIP if any column is whole."""
@@ -227,7 +223,7 @@ def solve(
     solver = Solver(program, name, clock, **options)
     if program.whole.any():
         return solver.solve_mip(start, enough)
-    status = solver.solve_lp(method=method)
+    status = solver.solve_lp()
     if status is not Status.OPTIMAL:
         return _unsolved(status)
     return Outcome(status, solver.values(), solver.objective(), solver.objective(), solver.row_duals())
