@@ -54,6 +54,7 @@ def optimal_cost(folder: Path) -> float:
     )
     if condition != "optimal":
         raise SystemExit(f"PyPSA ended as {condition}")
+    assert network.objective is not None
     return float(network.objective)
 
 
