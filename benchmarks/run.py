@@ -82,7 +82,7 @@ def _pypsa(scenarios: int, _: str) -> Command:
 
 def _runs() -> dict[str, Callable[[str], Command]]:
     def three_years() -> Path:
-        return variations.some_years(WORK / "three-years", 2029, 2031)
+        return variations.some_years(WORK / "three-years", 2023, 2025)
 
     def weather() -> Path:
         return variations.uncertain_weather(WORK / "weather-case")

@@ -55,7 +55,7 @@ def _stochastic(case: xr.Dataset, run: Run) -> Result:
     first = _first_stage(case, run)
     found = find_plan(first, case, run)
     search, exact = found.search, run.settings.method == "exact"
-    operated = operate(found.operations, found.plan, run, search.memories, found.dispatches)
+    operated = operate(found.operations, found.plan, run, search.memories_at_best(), found.dispatches)
     result = plan_result(first, found.plan, operated, run, search.rounds)
     summary = result.summary
     # An exact bound holds for whole units only, so it says nothing of a relaxed dispatch.

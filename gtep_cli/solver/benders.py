@@ -112,8 +112,9 @@ def _operate(master: Master, search: Search, run: Run, trial: Trial) -> tuple[Cu
     extra = (master.objective.probability,) if search.rehearsing else ()
     # The longest tasks go first, so that no worker is left finishing one alone.
     order = sorted(range(len(blocks)), key=lambda position: -search.memories[position].effort)
+    memories = search.memories_at_best() if trial.near_best else search.memories
     arguments = {
-        p: (trial.plan[blocks[p].year], search.memories[p], *extra)
+        p: (trial.plan[blocks[p].year], memories[p], *extra)
         for p in order
         if not np.isnan(trial.plan[blocks[p].year]).any()
     }

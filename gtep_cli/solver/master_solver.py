@@ -81,6 +81,17 @@ class MasterSolver:
         point = np.where(scaled.program.whole[: len(best.values)], best.values.round(), best.values)
         return replace(best, values=point, bound=min(outcome.bound for outcome in outcomes))
 
+    def swapped(
+        self, point: np.ndarray, kept: np.ndarray, closeness: float, sufficient: float
+    ) -> Outcome | None:
+        """As `whole`, with the columns `kept` as in `point`. Its bound holds for those alone."""
+        program = self.scaled.program.fixed(kept, (point / self.scaled.units)[kept])
+        solver = MasterSolver(replace(self.scaled, program=program), self._centre, self._run)
+        try:
+            return solver.whole(closeness, point, sufficient)
+        except NoPlanError:  # `point` kept the rules only within the solver's tolerance.
+            return None
+
     def nearest(self, point: np.ndarray, zeros: np.ndarray) -> np.ndarray:
         """The point nearest to `point`, with its projects, in which the columns `zeros` are 0; or itself."""
         program, units = self.scaled.program, self.scaled.units

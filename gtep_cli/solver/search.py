@@ -1,6 +1,6 @@
 """Where a search for the best plan stands: all that a checkpoint has to hold."""
 
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +21,9 @@ _NUMBERS = (
     "upper",
     "centre_cost",
     "polished",
+    "probes",
+    "swaps",
+    "refinements",
     "scale",
     "estimate",
     "repeats",
@@ -43,10 +46,12 @@ class Search:
     """`best` is the cheapest plan found, and `centre` the point that trial plans stay near.
 
     Trials hold fractions of projects until the integer master has made its first of `choices`. The sizes
-    around its last choice have been `polished` so many times.
+    around its last choice have been `polished` so many times, and so many `probes` have followed the last
+    whole plan.
 
     While `rehearsing`, cuts, costs and bounds are those of mean prices and prove nothing. The rehearsal
-    leaves a `first_trial`, and plans `to_confirm` at the real prices, picked from its `cut_plans`.
+    ends in some `swaps` and `refinements`. It leaves a `first_trial`, and plans `to_confirm` at the real
+    prices, picked from its `cut_plans`.
     """
 
     cuts: Cuts
@@ -55,11 +60,15 @@ class Search:
     lower: float = -np.inf
     upper: float = np.inf
     best: np.ndarray | None = None
+    best_bases: list[np.ndarray] = field(default_factory=list)
     centre: np.ndarray | None = None
     centre_cost: float = np.inf
     choices: np.ndarray | None = None
     polished: int = 0
+    probes: int = 0
     rehearsing: bool = False
+    swaps: int = 0
+    refinements: int = 0
     cut_plans: np.ndarray | None = None
     first_trial: np.ndarray | None = None
     to_confirm: np.ndarray | None = None
@@ -82,13 +91,20 @@ class Search:
         """Keep a plan if it is the cheapest so far."""
         if cost < self.upper:
             self.best, self.upper = point, cost
+            self.best_bases = [memory.bases for memory in self.memories]
             self.prove(self.lower)
+
+    def memories_at_best(self) -> list[Memory]:
+        """The latest pivot counts, with the bases of the best plan."""
+        if not self.best_bases:
+            return self.memories
+        return [replace(m, bases=bases) for m, bases in zip(self.memories, self.best_bases, strict=True)]
 
     def forget_mean_prices(self) -> None:
         """What can be operated does not depend on prices, so the feasibility cuts alone stay valid."""
         self.cuts = self.cuts.part(np.flatnonzero(self.cuts.estimate == FEASIBILITY))
         self.lower, self.upper, self.centre_cost, self.estimate = -np.inf, np.inf, np.inf, -np.inf
-        self.best = self.cut_plans = None
+        self.best, self.best_bases, self.cut_plans = None, [], None
         self.rehearsing = False
 
     def save(self, checkpoint: Checkpoint) -> None:
@@ -98,6 +114,7 @@ class Search:
         arrays |= dict(zip(_CUT_PARTS, parts, strict=True))
         for position, memory in enumerate(self.memories):
             arrays |= {f"{name}_{position}": value for name, value in vars(memory).items()}
+        arrays |= {f"best_bases_{position}": bases for position, bases in enumerate(self.best_bases)}
         notes = {name: np.asarray(getattr(self, name)).item() for name in _NUMBERS}
         checkpoint.save("search", notes | {"rounds": [astuple(r) for r in self.rounds]}, **arrays)
 
@@ -111,6 +128,9 @@ class Search:
         self.memories = [
             Memory(**{name: arrays[f"{name}_{position}"] for name in vars(memory)})
             for position, memory in enumerate(self.memories)
+        ]
+        self.best_bases = [
+            arrays[name] for p in range(len(self.memories)) if (name := f"best_bases_{p}") in arrays
         ]
         self.rounds = [Round(*values) for values in notes["rounds"]]
         for name in _ARRAYS:

@@ -11,20 +11,21 @@ from gtep_cli.solver.master_solver import MasterSolver, NoPlanError
 from gtep_cli.solver.rehearsal import telling_plans
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.search import Search
+from gtep_cli.solver.steps import SHORT_STEP, STEP, Steps
 
-# A trial lies this far from the centre towards the master's optimum.
-_STEP = 0.5
-# Fractions of projects are allowed until that easier problem is solved this closely.
-_FRACTIONAL_GAP = 1e-3
-# A rehearsal ends at this gap, or at the target if that is wider.
-_REHEARSAL_GAP = 1.2e-3
+# Fractions of projects are allowed until that problem is solved this closely. A rehearsal aims no closer.
+_ROUGH_GAP = 1e-3
 # Rounds that may adjust the continuous sizes around one choice of whole projects and units.
 _POLISH_ROUNDS = 3
 # A choice whose estimate has risen this far above the bound is better replaced than polished.
 _HOPELESS_GAP = 0.01
+# Within this many times the gap aimed at, the search keeps to the best plan's neighbourhood.
+_NEAR = 2.5
+# The most swaps and refinements that end a rehearsal, and the most probes before another whole plan.
+_SWAPS, _REFINEMENTS, _PROBES = 6, 8, 6
+# A trial must promise to save this share of the gap aimed at. A refinement is cheap, and may promise less.
+_WORTH_A_ROUND, _WORTH_REFINING = 0.3, 0.08
 _CHOICES_KEPT = 8
-# An order below this share of the master's unit of capacity, which the master does not want, is a leftover.
-_CRUMB = 0.02
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,18 @@ class Trial:
 
     plan: np.ndarray
     point: np.ndarray | None = None
+    near_best: bool = False
 
 
 class Trials:
     def __init__(self, master: Master, search: Search, run: Run) -> None:
         self.master, self.search, self.run = master, search, run
         self.first, self.target = master.first, run.settings.target_gap
-        self._whole_asset = np.resize(self.first.assets.whole.values, len(self.first.units))
+        self.steps = Steps(self.first, search)
+
+    @property
+    def _aim(self) -> float:
+        return max(self.target, _ROUGH_GAP) if self.search.rehearsing else self.target
 
     def next(self, hurried: bool) -> Trial:
         """`hurried` asks for a real plan, with whole projects, because a limit is near."""
@@ -47,8 +53,7 @@ class Trials:
         if self.run.settings.algorithm == "paper":
             return self._trial(self._whole_master(self.target / 10))
         if search.rehearsing:
-            trial = None if hurried else self._search()
-            if trial and search.gap > max(self.target, _REHEARSAL_GAP) and search.repeats < 2:
+            if not hurried and search.repeats < 2 and (trial := self._rehearsed()):
                 return trial
             self._end_rehearsal()
         if search.first_trial is not None:
@@ -60,7 +65,7 @@ class Trials:
             self.prove_fractional()
             plan, search.to_confirm = search.to_confirm[0], search.to_confirm[1:]
             return Trial(plan)
-        return self._search()
+        return self._same_choice() or self._new_choice(may_probe=not hurried)
 
     def prove_fractional(self) -> None:
         self.search.prove(self._solver().fractional().bound)
@@ -70,11 +75,21 @@ class Trials:
             self.master.scaled(self.search.cuts, self.search.scale), self.search.centre, self.run
         )
 
-    def _trial(self, point: np.ndarray) -> Trial:
-        return Trial(self.first.plan(point), point)
+    def _trial(self, point: np.ndarray, near_best: bool = False) -> Trial:
+        return Trial(self.first.plan(point), point, near_best)
 
-    def _search(self) -> Trial:
-        return (self._fractional() if self.search.choices is None else self._polished()) or self._new_choice()
+    def _same_choice(self) -> Trial | None:
+        return self._fractional() if self.search.choices is None else self._polished()
+
+    def _rehearsed(self) -> Trial | None:
+        """A rehearsal ends by improving its best plan: what that saves, no real round has to prove."""
+        search = self.search
+        if not search.swaps:
+            if trial := self._same_choice():
+                return trial
+            if search.best is None or search.gap > _NEAR * self._aim:
+                return self._new_choice()
+        return self._swapped() or self._refined()
 
     def _end_rehearsal(self) -> None:
         search = self.search
@@ -85,85 +100,108 @@ class Trials:
 
     def _quick_plan(self) -> np.ndarray:
         solver = self._solver()
-        return self._with_projects(solver, _point(solver.whole(_FRACTIONAL_GAP, None, np.inf)), _STEP)
+        return self.steps.with_projects(solver, _point(solver.whole(_ROUGH_GAP, None, np.inf)), STEP)
 
     def _fractional(self) -> Trial | None:
         search = self.search
         outcome = self._solver().fractional()
         search.prove(outcome.bound)
-        if gap(search.centre_cost, outcome.objective) <= max(_FRACTIONAL_GAP, self.target / 2):
+        if gap(search.centre_cost, outcome.objective) <= max(_ROUGH_GAP, self.target / 2):
             return None
-        return self._trial(self._towards(_point(outcome), self._step(outcome.objective)))
+        step = self.steps.length(outcome.objective)
+        return self._trial(self.steps.towards(_point(outcome), step, step))
 
     def _polished(self) -> Trial | None:
-        """Keep the whole projects and move the sizes, while that could clearly beat the best plan."""
+        """Keep the last choice of projects and move the sizes, while that could beat the best plan."""
         search = self.search
         if search.choices is None or search.polished >= _POLISH_ROUNDS:
             return None
         solver = self._solver()
         outcome = solver.with_projects(search.choices[-1])
         # After a rehearsal the best plan is polished already, and rounds are dear.
-        worthwhile = self.target * (0.3 if search.to_confirm is None else 1)
+        worthwhile = self._aim * (_WORTH_A_ROUND if search.to_confirm is None else 1)
         if outcome.values is None or gap(search.upper, outcome.objective) <= worthwhile:
             return None
         if gap(outcome.objective, search.lower) > _HOPELESS_GAP:
             return None
         search.polished += 1
-        return self._trial(self._with_projects(solver, outcome.values, self._step(outcome.objective)))
+        step = self.steps.length(outcome.objective)
+        return self._trial(self.steps.with_projects(solver, outcome.values, step))
 
-    def _new_choice(self) -> Trial:
+    def _swapped(self) -> Trial | None:
+        """Other projects for the best plan's sizes, near which the cuts mislead the master least."""
         search = self.search
-        # No use in solving the master much more closely than the cuts describe operation.
-        choice = self._whole_master(max(min(search.gap / 6, _FRACTIONAL_GAP / 3), self.target / 4))
-        if search.choices is not None and search.best is not None:
+        if search.best is None or search.swaps >= _SWAPS:
+            return None
+        search.swaps += 1
+        sizes = self.first.plan_columns[:, ~self.first.assets.whole.values].ravel()
+        worthwhile = self._below_best(_WORTH_A_ROUND)
+        outcome = self._solver().swapped(search.best, sizes, self._aim / 10, worthwhile)
+        if outcome is None or outcome.objective >= worthwhile:
+            search.swaps = _SWAPS
+            return None
+        self._remember(_point(outcome))
+        return self._trial(_point(outcome), near_best=True)
+
+    def _refined(self) -> Trial | None:
+        """Other sizes for the best plan's projects."""
+        search = self.search
+        if search.best is None or search.refinements >= _REFINEMENTS:
+            return None
+        solver = self._solver()
+        outcome = solver.with_projects(search.best)
+        if outcome.values is None or outcome.objective >= self._below_best(_WORTH_REFINING):
+            return None
+        search.refinements, search.centre = search.refinements + 1, search.best
+        return self._trial(self.steps.with_projects(solver, outcome.values, SHORT_STEP), near_best=True)
+
+    def _new_choice(self, may_probe: bool = False) -> Trial:
+        search = self.search
+        # A master's last nodes cost little, and whatever gap it leaves takes whole rounds to make up.
+        choice = self._whole_master(self._aim / 50)
+        near_best = search.choices is not None and search.best is not None
+        if near_best:
             search.centre = search.best
-        earlier = [] if search.choices is None else list(search.choices[1 - _CHOICES_KEPT :])
-        search.choices, search.polished, search.centre_cost = np.array([*earlier, choice]), 0, np.inf
-        return self._trial(self._with_projects(self._solver(), choice, 1.0 if search.repeats else _STEP))
+        probing = may_probe and near_best and self._worth_a_probe(choice)
+        self._remember(choice)
+        search.polished, search.centre_cost = 0, np.inf
+        if probing:
+            return self._probe(choice)
+        search.probes = 0
+        step = 1.0 if search.repeats else STEP
+        return self._trial(self.steps.with_projects(self._solver(), choice, step), near_best)
+
+    def _worth_a_probe(self, choice: np.ndarray) -> bool:
+        """Projects that the master chooses again were not ruled out halfway, and need a trial in full."""
+        search, whole = self.search, self.first.program.whole
+        again = search.choices is not None and (search.choices[:, whole] == choice[whole]).all(axis=1).any()
+        return not again and search.gap <= _NEAR * self._aim and search.probes < _PROBES
+
+    def _probe(self, choice: np.ndarray) -> Trial:
+        """Half of each project that `choice` changes: no plan, but its cuts also rule out similar choices."""
+        search = self.search
+        search.probes, search.polished = search.probes + 1, _POLISH_ROUNDS
+        return Trial(self.first.plan(self.steps.towards(choice, STEP, SHORT_STEP)), near_best=True)
+
+    def _remember(self, choice: np.ndarray) -> None:
+        earlier = [] if self.search.choices is None else list(self.search.choices[1 - _CHOICES_KEPT :])
+        self.search.choices = np.array([*earlier, choice])
+
+    def _below_best(self, share: float) -> float:
+        """The cost that beats the best plan by this share of the gap aimed at."""
+        upper = self.search.upper
+        return upper - share * self._aim * max(abs(upper), 1) if self.search.best is not None else np.inf
 
     def _whole_master(self, closeness: float) -> np.ndarray:
         search = self.search
-        target = max(self.target, _REHEARSAL_GAP) if search.rehearsing else self.target
-        sufficient = (
-            search.upper - 0.99 * target * max(abs(search.upper), 1) if search.best is not None else np.inf
-        )
         try:
-            outcome = self._solver().whole(closeness, search.best, sufficient)
+            outcome = self._solver().whole(closeness, search.best, self._below_best(0.99))
         except NoPlanError:
             search.prove(np.inf if search.best is not None else -np.inf)
             raise
         search.prove(outcome.bound)
         search.estimate = outcome.objective
         return _point(outcome)
-
-    def _step(self, estimate: float) -> float:
-        """Go all the way when the last cuts did not move the master: its optimum may be the true one."""
-        search = self.search
-        unmoved = estimate - search.estimate < 0.01 * (search.centre_cost - estimate)
-        search.estimate = estimate
-        return 1.0 if unmoved and np.isfinite(search.centre_cost) else _STEP
-
-    def _towards(self, point: np.ndarray, step: float, kept: np.ndarray | bool = False) -> np.ndarray:
-        """A point between the centre and `point`, unless a feasibility cut rules it out."""
-        if self.search.centre is None:
-            return point
-        blend = np.where(kept, point, step * point + (1 - step) * self.search.centre)
-        return blend if self.search.cuts.allow(self.first.plan(blend)) else point
-
-    def _with_projects(self, solver: MasterSolver, point: np.ndarray, step: float) -> np.ndarray:
-        """The projects of `point`, with sizes nearer the centre's. The two share no investment rule."""
-        blend = self._towards(point, step, self._whole_asset)
-        size = _CRUMB * self.first.units
-        crumbs = (
-            self.first.columns.marks(["ordered"])
-            & ~self._whole_asset
-            & (point < size * 1e-6)
-            & (blend < size)
-        )
-        if (blend[crumbs] > 0).any():
-            tidy = solver.nearest(blend, np.flatnonzero(crumbs))
-            blend = tidy if self.search.cuts.allow(self.first.plan(tidy)) else blend
-        return blend
 
 
 def _point(outcome: Outcome) -> np.ndarray:
