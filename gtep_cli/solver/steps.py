@@ -14,6 +14,11 @@ SHORT_STEP = 0.25
 _CRUMB = 0.02
 
 
+def unmoved(before: float, estimate: float, cost: float) -> bool:
+    """Whether new cuts raised the master's estimate by next to nothing of its distance from `cost`."""
+    return bool(np.isfinite(cost) and estimate - before < 0.01 * (cost - estimate))
+
+
 class Steps:
     """Projects and sizes share no investment rule, so each may take a step of its own."""
 
@@ -23,10 +28,8 @@ class Steps:
 
     def length(self, estimate: float) -> float:
         """Go all the way when the last cuts did not move the master: its optimum may be the true one."""
-        search = self.search
-        unmoved = estimate - search.estimate < 0.01 * (search.centre_cost - estimate)
-        search.estimate = estimate
-        return 1.0 if unmoved and np.isfinite(search.centre_cost) else STEP
+        before, self.search.estimate = self.search.estimate, estimate
+        return 1.0 if unmoved(before, estimate, self.search.centre_cost) else STEP
 
     def towards(self, point: np.ndarray, projects: float, sizes: float) -> np.ndarray:
         """A point between the centre and `point`, unless a feasibility cut rules it out."""

@@ -11,7 +11,7 @@ from gtep_cli.solver.master_solver import MasterSolver, NoPlanError
 from gtep_cli.solver.rehearsal import telling_plans
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.search import Search
-from gtep_cli.solver.steps import SHORT_STEP, STEP, Steps
+from gtep_cli.solver.steps import SHORT_STEP, STEP, Steps, unmoved
 
 # Fractions of projects are allowed until that problem is solved this closely. A rehearsal aims no closer.
 _ROUGH_GAP = 1e-3
@@ -156,13 +156,13 @@ class Trials:
         return self._trial(self.steps.with_projects(solver, outcome.values, SHORT_STEP), near_best=True)
 
     def _new_choice(self, may_probe: bool = False) -> Trial:
-        search = self.search
+        search, before = self.search, self.search.estimate
         # A master's last nodes cost little, and whatever gap it leaves takes whole rounds to make up.
         choice = self._whole_master(self._aim / 50)
         near_best = search.choices is not None and search.best is not None
         if near_best:
             search.centre = search.best
-        probing = may_probe and near_best and self._worth_a_probe(choice)
+        probing = may_probe and near_best and self._worth_a_probe(choice, before)
         self._remember(choice)
         search.polished, search.centre_cost = 0, np.inf
         if probing:
@@ -171,11 +171,13 @@ class Trials:
         step = 1.0 if search.repeats else STEP
         return self._trial(self.steps.with_projects(self._solver(), choice, step), near_best)
 
-    def _worth_a_probe(self, choice: np.ndarray) -> bool:
-        """Projects that the master chooses again were not ruled out halfway, and need a trial in full."""
+    def _worth_a_probe(self, choice: np.ndarray, before: float) -> bool:
+        """What a probe failed to rule out needs a trial in full. `before` is the estimate that it met."""
         search, whole = self.search, self.first.program.whole
+        if search.probes >= _PROBES or (search.probes and unmoved(before, search.estimate, search.upper)):
+            return False
         again = search.choices is not None and (search.choices[:, whole] == choice[whole]).all(axis=1).any()
-        return not again and search.gap <= _NEAR * self._aim and search.probes < _PROBES
+        return not again and search.gap <= _NEAR * self._aim
 
     def _probe(self, choice: np.ndarray) -> Trial:
         """Half of each project that `choice` changes: no plan, but its cuts also rule out similar choices."""

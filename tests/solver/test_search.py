@@ -1,0 +1,106 @@
+"""The steps of the search, on cases small enough to follow by hand."""
+
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from gtep_cli import load_case, solve
+from gtep_cli.solver import subproblems
+from gtep_cli.solver.benders import benders
+from gtep_cli.solver.build import build_operations
+from gtep_cli.solver.checkpoint import Checkpoint
+from gtep_cli.solver.clock import Clock
+from gtep_cli.solver.first_stage import build_first_stage
+from gtep_cli.solver.planning import _new_search
+from gtep_cli.solver.run import Run
+from gtep_cli.solver.settings import Settings
+from gtep_cli.solver.workers import Workers
+
+THREE_PRICES = {
+    "scenarios": "scenario\nlow\nmid\nhigh",
+    "trajectories": "trajectory,scenario,2030\nprice,low,10\nprice,mid,50\nprice,high,90",
+}
+
+
+class Searching:
+    def __init__(self, case):
+        self.first = build_first_stage(case := load_case(case))
+        self.operations = build_operations(case, self.first.reach, Clock())
+        self.search = _new_search(self.first, self.operations)
+
+    def run(self, gap, folder=None, tell=lambda event: None):
+        clock = Clock()
+        with Workers(1, clock) as workers:
+            run = Run(Settings(gap=gap), workers, clock, Checkpoint(folder), tell)
+            benders(self.first, self.operations, self.search, run, lambda seconds: 0)
+
+
+@pytest.mark.parametrize(
+    ("capex", "gap", "cost"),
+    [(30e6, 0.04, 8760 * (1000 * 10 + 60 * 50)), (20e6, 0.06, 8760 * 1060 * 10 + 20e6)],
+)
+def test_a_project_that_survives_its_probe_is_tried_in_full(make_case, monkeypatch, capex, gap, cost):
+    # Half the line saves 17.5 M, which promises 35 M for all of it. But B takes only 60 MW, worth 21 M.
+    searching = Searching(
+        make_case(
+            zones="zone,demand_mw\nA,1000\nB,60",
+            thermal="name,zone,units,max_mw,variable_cost\na,A,1,2000,10\nb,B,1,100,50",
+            lines=f"name,from,to,status,forward_mw,capex\nL,A,B,candidate,100,{capex}",
+        )
+    )
+    no_line, _ = searching.first.account(np.array([[1.0, 1.0, 0.0]]), Clock())
+    search, tried, cut = searching.search, [], subproblems.cut
+    search.first_trial, search.choices, search.polished = no_line, no_line[None], 3
+    monkeypatch.setattr(subproblems, "cut", lambda *args: tried.append(args[1][-1]) or cut(*args))
+
+    searching.run(gap)
+
+    assert tried == [0, 0.5, 1]
+    assert search.upper == pytest.approx(cost)
+    assert search.lower <= cost * (1 + 1e-9)
+
+
+def test_a_plant_that_is_worthless_at_mean_prices_is_still_built(make_case):
+    # The rehearsal sees 50 against 50. In truth the plant saves 40 per MWh in one scenario of three.
+    case = make_case(
+        zones="zone,demand_mw\nA,100",
+        thermal="name,zone,units,max_mw,variable_cost,capex_per_kw\nold,A,1,100,50,\nnew,A,0,100,price,50",
+        **THREE_PRICES,
+    )
+    events = []
+    summary = solve(case, progress=events.append).summary
+    assert any(getattr(event, "rehearsal", False) for event in events)
+    assert summary["total_cost"] == pytest.approx(5e6 + 8760 * 100 * (10 + 50 + 50) / 3)
+
+
+def plain(value):
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    if hasattr(value, "__dataclass_fields__"):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    return value.toarray() if hasattr(value, "toarray") else value
+
+
+def test_a_checkpoint_holds_the_whole_search_after_every_round(make_case, tmp_path):
+    hours = np.arange(24)
+    case = make_case(
+        profiles={"load": 300 + 100 * np.sin(hours / 4), "wind": (hours * 7 % 24) / 30, "sun": hours / 40},
+        zones="zone,demand_mw\nA,load",
+        thermal="name,zone,units,max_mw,variable_cost,capex_per_kw\nold,A,1,500,price,\nnew,A,0,60,20,150",
+        renewables="name,zone,capacity_factor,capex_per_kw\nwind,A,wind,90\nsun,A,sun,60",
+        **THREE_PRICES,
+    )
+    searching, seen = Searching(case), []
+    # So small a case needs neither, and a count left at zero would not be missed.
+    searching.search.refinements = searching.search.probes = 1
+
+    def compare(event):
+        if hasattr(event, "rehearsal"):
+            restored = _new_search(searching.first, searching.operations)
+            restored.restore(Checkpoint(tmp_path))
+            seen.append((restored.swaps, restored.refinements, len(restored.best_bases)))
+            np.testing.assert_equal(plain(restored), plain(searching.search))
+
+    searching.run(gap=1e-4, folder=tmp_path, tell=compare)
+    assert all(np.max(seen, axis=0))
