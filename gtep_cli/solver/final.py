@@ -83,8 +83,9 @@ def _each_saved(
     plan: np.ndarray,
     run: Run,
 ) -> list[Arrays]:
-    """Run the tasks that the checkpoint does not hold for this plan and gap, and save each as it finishes."""
-    notes = [{"plan": plan[block.year].tolist(), "gap": run.settings.gap} for block in blocks]
+    """Run the tasks that the checkpoint does not hold for this plan, and save each as it finishes."""
+    closeness = {"gap": run.settings.gap} if task is commit else {}
+    notes = [{"plan": plan[block.year].tolist(), **closeness} for block in blocks]
     done = {}
     for position in arguments:
         saved = run.checkpoint.load(f"{record}-{position}")
