@@ -7,16 +7,11 @@ import xarray as xr
 
 from gtep_cli.case.fields import NOT_NEGATIVE, Field, Range
 from gtep_cli.case.problems import Invalid, Place, Problems, quote
-from gtep_cli.case.schema import PROJECTS, SIZED, YEARS
+from gtep_cli.case.schema import IN_SERVICE, PROJECTS, SIZED, YEARS
 from gtep_cli.case.sheets import Sheet, read_sheet, settle_decimals
 
-_VARIABLES = {
-    "thermal": "thermal_units",
-    **{dim: f"{dim}_mw" for dim in SIZED},
-    **{dim: f"{dim}_available" for dim in PROJECTS},
-}
 _YEAR = Field("year", kind="whole", required=True, range=YEARS)
-_KIND = Field("kind", kind="choice", choices=tuple(_VARIABLES))
+_KIND = Field("kind", kind="choice", choices=tuple(IN_SERVICE))
 _DECIDING = {
     "thermal": Field("units", "Units in service", "whole", range=NOT_NEGATIVE, unit="units"),
     **dict.fromkeys(SIZED, Field("capacity_mw", "Capacity in service", range=NOT_NEGATIVE, unit="MW")),
@@ -53,7 +48,7 @@ def read_plan(path: str | Path, case: xr.Dataset) -> xr.Dataset:
         )
     rows = _rows(sheet, case) if sheet.require(["year", "kind", "name"]) else {}
     problems.raise_errors()
-    totals = {dim: _existing(case, dim) for dim in _VARIABLES}
+    totals = {dim: _existing(case, dim) for dim in IN_SERVICE}
     for (year, dim, asset), value in sorted(rows.items()):
         totals[dim][case.year.values >= year, asset] = value
     variables = {
@@ -62,9 +57,9 @@ def read_plan(path: str | Path, case: xr.Dataset) -> xr.Dataset:
             totals[dim],
             {"units": _DECIDING[dim].unit, "long_name": _DECIDING[dim].meaning},
         )
-        for dim, name in _VARIABLES.items()
+        for dim, name in IN_SERVICE.items()
     }
-    return xr.Dataset(variables, {dim: case[dim].values for dim in ("year", *_VARIABLES)})
+    return xr.Dataset(variables, {dim: case[dim].values for dim in ("year", *IN_SERVICE)})
 
 
 def _existing(case: xr.Dataset, dim: str) -> np.ndarray:
@@ -77,7 +72,7 @@ def _existing(case: xr.Dataset, dim: str) -> np.ndarray:
 def _rows(sheet: Sheet, case: xr.Dataset) -> dict[tuple[int, str, int], float]:
     """The deciding number for each year, kind and position of an asset."""
     assets = {
-        dim: {name: position for position, name in enumerate(case[dim].values.tolist())} for dim in _VARIABLES
+        dim: {name: position for position, name in enumerate(case[dim].values.tolist())} for dim in IN_SERVICE
     }
     rows: dict[tuple[int, str, int], float] = {}
     for index, year in enumerate(sheet.numbers(_YEAR)):

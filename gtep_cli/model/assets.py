@@ -3,18 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from gtep_cli.case.schema import IN_SERVICE
 from gtep_cli.model import inputs
 
-# The variable that counts what is in service, by kind of asset.
-IN_SERVICE = {
-    "thermal": "thermal_units",
-    "renewable": "renewable_mw",
-    "hydro": "hydro_available",
-    "battery": "battery_mw",
-    "ptg": "ptg_mw",
-    "line": "line_available",
-    "pipeline": "pipeline_available",
-}
 KW_PER_MW = 1000
 
 

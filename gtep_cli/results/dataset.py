@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gtep_cli.case.schema import IN_SERVICE
 from gtep_cli.model import inputs
-from gtep_cli.model.assets import IN_SERVICE, by_kind
+from gtep_cli.model.assets import by_kind
 from gtep_cli.model.builder import HOURLY
 from gtep_cli.model.costs import TERMS, operating_rates
 from gtep_cli.model.investment import investment_rates

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gtep_cli.case.schema import IN_SERVICE
 from gtep_cli.model import inputs
-from gtep_cli.model.assets import IN_SERVICE, asset_table
+from gtep_cli.model.assets import asset_table
 
 # Less than this is solver noise, not a shortage.
 SHORTAGE_MW = 1e-3

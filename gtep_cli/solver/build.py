@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from gtep_cli.case.schema import IN_SERVICE
 from gtep_cli.model import inputs
-from gtep_cli.model.assets import IN_SERVICE
 from gtep_cli.model.builder import new_model
 from gtep_cli.model.costs import Rate, operating_rates
 from gtep_cli.model.operation import ELASTIC_ROWS, PRICED_ROWS, WHOLE_VARIABLES, add_operation
