@@ -15,7 +15,7 @@ from gtep_cli.solver.commitment import commit
 from gtep_cli.solver.explain import imbalances, inoperable
 from gtep_cli.solver.layout import Layout
 from gtep_cli.solver.run import Run
-from gtep_cli.solver.subproblems import Memory, solve_siblings
+from gtep_cli.solver.subproblems import Memory, by_sibling, solve_siblings
 
 Arrays = dict[str, np.ndarray]
 
@@ -65,13 +65,13 @@ def operate(
 
 
 def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Arrays:
-    memory, values, duals = memory.copy(), [], []
-    for _, solver in solve_siblings(block, plan, memory, clock):
-        values.append(solver.values())
-        duals.append(solver.row_duals()[block.priced] * block.cost_unit)
+    memory, values, duals = memory.copy(), {}, {}
+    for sibling, solver in solve_siblings(block, plan, memory, clock):
+        values[sibling] = solver.values()
+        duals[sibling] = solver.row_duals()[block.priced] * block.cost_unit
     if not values:
         return {"imbalances": imbalances(block, plan, clock)}
-    return {"values": np.array(values), "duals": np.array(duals), "bases": memory.bases}
+    return {"values": by_sibling(values), "duals": by_sibling(duals), "bases": memory.bases}
 
 
 def _each_saved(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,8 @@ _SEED_SIZE = 1e-3
 # A fresh solver costs about as much as this many pivots.
 _LOADING_PIVOTS = 150
 _FEW_PIVOTS = 900
+# From this many siblings on, all keep their bases, which then decide the order of solving.
+_LONG_CHAIN = 10
 
 
 @dataclass
@@ -60,23 +63,39 @@ def nearest_basis(memory: Memory, sibling: int) -> np.ndarray | None:
     return np.unpackbits(memory.bases[saved[-1]]) if len(saved) else None
 
 
+def chain(memory: Memory, count: int) -> list[tuple[int, int]]:
+    """`count` siblings in the order to solve them, each with its likely pivots from the one before.
+
+    Prices are a poor guide to a long chain, since many differences cancel or concern idle plants. So each
+    sibling follows the one whose last basis is most like its own.
+    """
+    if count < _LONG_CHAIN or not memory.bases[1:].any():
+        return list(enumerate(memory.from_sibling[:count]))
+    bases = memory.bases[np.maximum.accumulate(np.arange(count) * memory.bases.any(axis=1))]
+    order, left = [(0, 0)], list(range(1, count))
+    while left:
+        pivots = np.bitwise_count(bases[left] & ~bases[order[-1][0]]).sum(axis=1)
+        order.append((left.pop(int(pivots.argmin())), int(pivots.min())))
+    return order
+
+
 def solve_siblings(
     block: Block, plan: np.ndarray, memory: Memory, clock: Clock
 ) -> Iterator[tuple[int, Solver]]:
-    """Each sibling with a solver that holds its optimum; none if the plan cannot be operated.
+    """Each sibling, in any order, with a solver that holds its optimum; none if the plan cannot be operated.
 
     A sibling starts from the one before it (primal simplex, for new prices) or from its own last basis
     (dual simplex, for a new plan), whichever promises fewer pivots. `memory` is brought up to date.
     """
     program = block.at(plan).relaxed()
     seeded = block.at(np.where(plan == 0, _SEED_SIZE, plan)).relaxed()
-    solver = None
-    for sibling, name in enumerate(block.names):
-        if solver and np.array_equal(block.costs.prices[sibling], block.costs.prices[sibling - 1]):
+    solver, prices, before = None, block.costs.prices, 0
+    for sibling, pivots in chain(memory, len(prices)):
+        if solver and np.array_equal(prices[sibling], prices[before]):
             yield sibling, solver
             continue
-        cost = block.costs.of(sibling) / block.cost_unit
-        if solver and memory.from_sibling[sibling] <= memory.from_own[0] + _LOADING_PIVOTS:
+        name, cost, before = block.names[sibling], block.costs.of(sibling) / block.cost_unit, sibling
+        if solver and pivots <= memory.from_own[0] + _LOADING_PIVOTS:
             solver.name, solver.pivots = name, 0
             solver.change_cost(cost)
             status = solver.solve_lp(new_costs=True)
@@ -93,9 +112,15 @@ def solve_siblings(
         if status is Status.INFEASIBLE and not sibling:
             return
         _require_optimal(status, name)
-        own_basis = not sibling or memory.from_sibling[sibling] > _LOADING_PIVOTS
+        own_basis = (
+            not sibling or memory.from_sibling[sibling] > _LOADING_PIVOTS or len(prices) >= _LONG_CHAIN
+        )
         memory.bases[sibling] = np.packbits(solver.basis()) if own_basis else 0
         yield sibling, solver
+
+
+def by_sibling(found: dict[int, Any]) -> np.ndarray:
+    return np.array([found[sibling] for sibling in sorted(found)])
 
 
 def _require_optimal(status: Status, name: str) -> None:
@@ -107,12 +132,12 @@ def _require_optimal(status: Status, name: str) -> None:
 
 def cut(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Answer:
     program, unit, memory = block.at(plan), block.cost_unit, memory.copy()
-    values, slopes = [], []
+    values, slopes = {}, {}
     for sibling, solver in solve_siblings(block, plan, memory, clock):
-        values.append(solver.objective() * unit + block.settled_cost[sibling])
-        slopes.append(block.slope(plan, program, block.costs.of(sibling), solver.row_duals() * unit))
+        values[sibling] = solver.objective() * unit + block.settled_cost[sibling]
+        slopes[sibling] = block.slope(plan, program, block.costs.of(sibling), solver.row_duals() * unit)
     if values:
-        return Answer(True, np.array(values), np.array(slopes), memory)
+        return Answer(True, by_sibling(values), by_sibling(slopes), memory)
     solver = least_violation(block, program, clock)
     slope = block.slope(plan, program, np.zeros(len(program.cost)), solver.row_duals())
     return Answer(False, np.array([solver.objective()]), slope[None], memory)

@@ -11,6 +11,7 @@ from gtep_cli.solver.benders import benders
 from gtep_cli.solver.build import build_operations
 from gtep_cli.solver.checkpoint import Checkpoint
 from gtep_cli.solver.clock import Clock
+from gtep_cli.solver.final import relaxed_dispatch
 from gtep_cli.solver.first_stage import build_first_stage
 from gtep_cli.solver.planning import _new_search
 from gtep_cli.solver.run import Run
@@ -104,3 +105,36 @@ def test_a_checkpoint_holds_the_whole_search_after_every_round(make_case, tmp_pa
 
     searching.run(gap=1e-4, folder=tmp_path, tell=compare)
     assert all(np.max(seen, axis=0))
+
+
+def test_siblings_solved_out_of_order_keep_their_own_costs_and_prices(make_case):
+    # The two cheap plants swap places in the merit order from each scenario to the next. With fewer years,
+    # each would be split into chains too short to reorder.
+    level = 10.0 + 3 * np.arange(12)
+    first, second = level + np.arange(12) % 2, level + 0.5
+    names = [f"s{number:02}" for number in range(12)]
+    rows = [
+        f"{plant},{name},{price},{price}"
+        for plant, prices in (("first", first), ("second", second))
+        for name, price in zip(names, prices, strict=True)
+    ]
+    case = make_case(
+        "first_year = 2030\nlast_year = 2045",
+        zones="zone,demand_mw\nA,150",
+        scenarios="\n".join(["scenario", *names]),
+        trajectories="\n".join(["trajectory,scenario,2030,2045", *rows]),
+        thermal="name,zone,units,max_mw,variable_cost\na,A,1,100,first\nb,A,1,100,second",
+    )
+    searching = Searching(case)
+    block, plan = searching.operations.blocks[0], np.ones(2)
+    memory = subproblems.cut(block, plan, searching.search.memories[0], Clock()).memory
+    assert [sibling for sibling, _ in subproblems.chain(memory, 12)] == [*range(0, 12, 2), *range(1, 12, 2)]
+
+    cheap, dear = np.sort([first, second], axis=0)[:, block.scenarios]
+    assert subproblems.cut(block, plan, memory, Clock()).values == pytest.approx(
+        8760 * (100 * cheap + 50 * dear)
+    )
+    dispatch = relaxed_dispatch(block, plan, memory, Clock())
+    assert dispatch["duals"][:, 0] == pytest.approx(365 * dear)
+    paid = [block.costs.of(sibling) @ values for sibling, values in enumerate(dispatch["values"])]
+    assert paid == pytest.approx(8760 * (100 * cheap + 50 * dear))
