@@ -10,6 +10,7 @@ from scipy import sparse
 from gtep_cli.errors import GtepError, InputError
 from gtep_cli.solver import highs
 from gtep_cli.solver.clock import OutOfTimeError
+from gtep_cli.solver.events import gap
 from gtep_cli.solver.highs import Outcome, Status
 from gtep_cli.solver.master import Scaled
 from gtep_cli.solver.program import Program
@@ -19,6 +20,8 @@ UNBOUNDED = "the cost falls without limit as more is built; give the assets that
 _NAME = "the master problem"
 # After this many nodes, an integer master that has a plan worth trying stops proving that it is the best.
 _PATIENT_NODES = 500
+# After this many, one that has no such plan settles for a looser gap. Near-equal candidates can take days.
+_STUBBORN_NODES = 5000
 # Two searches that differ in their seed, since HiGHS can prove a false bound. Only the lower one counts.
 _SEEDS = (0, 1)
 # On masters, HiGHS's sub-MIP heuristics, restarts and strong branching take most of the time and save none.
@@ -37,6 +40,15 @@ _FIRST_BOX, _LAST_BOX = 1e2, 1e7
 
 class NoPlanError(Exception):
     """The investment rules and the feasibility cuts leave no plan."""
+
+
+def may_stop(sufficient: float, loosest: float, nodes: int, objective: float, bound: float) -> bool:
+    """A `sufficient` bound ends the run, and a plan below it is worth a trial."""
+    if np.isfinite(bound) and bound >= sufficient:
+        return True
+    if objective < sufficient:
+        return nodes > _PATIENT_NODES
+    return nodes > _STUBBORN_NODES and bool(np.isfinite(objective)) and gap(objective, bound) <= loosest
 
 
 class MasterSolver:
@@ -62,16 +74,12 @@ class MasterSolver:
         whole = np.flatnonzero(self.scaled.program.whole)
         return self._solve(self.scaled.program.relaxed().fixed(whole, point[whole]))[0]
 
-    def whole(self, closeness: float, start: np.ndarray | None, sufficient: float) -> Outcome:
-        """Solve to a relative gap of `closeness`, or until the bound is `sufficient` to end the run."""
+    def whole(
+        self, closeness: float, start: np.ndarray | None, sufficient: float, loosest: float = 0
+    ) -> Outcome:
+        """Solve to a relative gap of `closeness`, or until `may_stop` says that less will do."""
         scaled = self.scaled
-        sufficient /= scaled.money
-
-        def enough(nodes: int, objective: float, bound: float) -> bool:
-            return (np.isfinite(bound) and bound >= sufficient) or (
-                nodes > _PATIENT_NODES and objective < sufficient
-            )
-
+        enough = partial(may_stop, sufficient / scaled.money, loosest)
         start = None if start is None else start / scaled.units
         options = {"mip_rel_gap": closeness, "mip_abs_gap": 0.0, "start": start, "enough": enough}
         outcomes = self._solve(scaled.program, _SEEDS, **_LEAN_MIP, **options)
@@ -88,7 +96,7 @@ class MasterSolver:
         program = self.scaled.program.fixed(kept, (point / self.scaled.units)[kept])
         solver = MasterSolver(replace(self.scaled, program=program), self._centre, self._run)
         try:
-            return solver.whole(closeness, point, sufficient)
+            return solver.whole(closeness, point, sufficient, np.inf)
         except NoPlanError:  # `point` kept the rules only within the solver's tolerance.
             return None
 

@@ -93,7 +93,8 @@ class Trials:
 
     def _end_rehearsal(self) -> None:
         search = self.search
-        first_trial = self._quick_plan() if search.choices is None or search.best is None else search.best
+        cut_short = search.choices is None and not search.swaps
+        first_trial = self._quick_plan() if cut_short or search.best is None else search.best
         search.to_confirm = telling_plans(self.master, search, self._solver(), self.first.plan(first_trial))
         search.first_trial, search.polished = first_trial, _POLISH_ROUNDS
         search.forget_mean_prices()
@@ -158,7 +159,7 @@ class Trials:
     def _new_choice(self, may_probe: bool = False) -> Trial:
         search, before = self.search, self.search.estimate
         # A master's last nodes cost little, and whatever gap it leaves takes whole rounds to make up.
-        choice = self._whole_master(self._aim / 50)
+        choice = self._whole_master(self._aim / 50, loosest=self._aim / 4)
         near_best = search.choices is not None and search.best is not None
         if near_best:
             search.centre = search.best
@@ -194,10 +195,10 @@ class Trials:
         upper = self.search.upper
         return upper - share * self._aim * max(abs(upper), 1) if self.search.best is not None else np.inf
 
-    def _whole_master(self, closeness: float) -> np.ndarray:
+    def _whole_master(self, closeness: float, loosest: float = 0) -> np.ndarray:
         search = self.search
         try:
-            outcome = self._solver().whole(closeness, search.best, self._below_best(0.99))
+            outcome = self._solver().whole(closeness, search.best, self._below_best(0.99), loosest)
         except NoPlanError:
             search.prove(np.inf if search.best is not None else -np.inf)
             raise

@@ -13,6 +13,7 @@ from gtep_cli.solver.checkpoint import Checkpoint
 from gtep_cli.solver.clock import Clock
 from gtep_cli.solver.final import relaxed_dispatch
 from gtep_cli.solver.first_stage import build_first_stage
+from gtep_cli.solver.master_solver import may_stop
 from gtep_cli.solver.planning import _new_search
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.settings import Settings
@@ -73,6 +74,22 @@ def test_a_plant_that_is_worthless_at_mean_prices_is_still_built(make_case):
     summary = solve(case, progress=events.append).summary
     assert any(getattr(event, "rehearsal", False) for event in events)
     assert summary["total_cost"] == pytest.approx(5e6 + 8760 * 100 * (10 + 50 + 50) / 3)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "objective", "bound", "stops"),
+    [
+        (1, 105, 100, True),  # The bound ends the run.
+        (1, 99, 90, False),
+        (1000, 99, 90, True),  # The plan is worth a trial.
+        (1000, 100.5, 99.9, False),  # A few more nodes may end the run.
+        (10_000, 100.5, 99.9, True),
+        (10_000, 105, 99.9, False),
+        (10_000, np.inf, 99.9, False),
+    ],
+)
+def test_when_an_integer_master_may_stop(nodes, objective, bound, stops):
+    assert may_stop(100, 0.01, nodes, objective, bound) == stops
 
 
 def plain(value):
