@@ -14,6 +14,7 @@ from gtep_cli.solver.events import Notice, Round, Stage
 from gtep_cli.solver.first_stage import FirstStage
 from gtep_cli.solver.master import Cuts, Master
 from gtep_cli.solver.objective import Objective
+from gtep_cli.solver.rehearsal import MOST_PLANS
 from gtep_cli.solver.run import Run
 from gtep_cli.solver.search import Search
 from gtep_cli.solver.trials import Trial, Trials
@@ -48,7 +49,7 @@ def benders(
     search.repeats %= _MOST_REPEATS
     while not search.proves(settings.target_gap) and len(search.rounds) < last_round:
         # Rounds that confirm a rehearsal skip some years, and so say too little of a whole round's time.
-        lately = 3 if search.to_confirm is None else 9
+        lately = 3 if search.to_confirm is None else MOST_PLANS + 1
         recent = (
             r.subproblem_seconds * (sibling_effort(siblings) if r.rehearsal else 1)
             for r in search.rounds[-lately:]

@@ -43,7 +43,8 @@ def operate(
     blocks, settings = operations.blocks, run.settings
     memories = memories or [Memory.empty(block) for block in blocks]
     arguments: dict[int, tuple] = {p: (plan[block.year], memories[p]) for p, block in enumerate(blocks)}
-    relaxed = _each_saved("relaxed", "Operating the plan", relaxed_dispatch, blocks, arguments, plan, run)
+    notes = [{"plan": plan[block.year].tolist()} for block in blocks]
+    relaxed = _each_saved("relaxed", "Operating the plan", relaxed_dispatch, blocks, arguments, notes, run)
     if stuck := [
         (block, r["imbalances"]) for block, r in zip(blocks, relaxed, strict=True) if "imbalances" in r
     ]:
@@ -54,8 +55,9 @@ def operate(
         for p, r in enumerate(relaxed):
             memory = replace(memories[p], bases=r["bases"])
             arguments[p] = plan[blocks[p].year], memory, r["values"], known and known[p], settings.target_gap
+        notes = [note | {"gap": settings.gap} for note in notes]
         try:
-            whole = _each_saved("whole", "Committing whole units", commit, blocks, arguments, plan, run)
+            whole = _each_saved("whole", "Committing whole units", commit, blocks, arguments, notes, run)
             failed = [name for block, w in zip(blocks, whole, strict=True) if not w for name in block.names]
             solved = relaxed if failed else whole
         except OutOfTimeError:
@@ -80,12 +82,10 @@ def _each_saved(
     task: Callable[..., Arrays],
     blocks: list[Block],
     arguments: dict[int, tuple],
-    plan: np.ndarray,
+    notes: list[dict],
     run: Run,
 ) -> list[Arrays]:
-    """Run the tasks that the checkpoint does not hold for this plan, and save each as it finishes."""
-    closeness = {"gap": run.settings.gap} if task is commit else {}
-    notes = [{"plan": plan[block.year].tolist(), **closeness} for block in blocks]
+    """Run the tasks that the checkpoint does not hold with the same `notes`, and save each as it finishes."""
     done = {}
     for position in arguments:
         saved = run.checkpoint.load(f"{record}-{position}")

@@ -10,7 +10,7 @@ from gtep_cli.solver.master import FEASIBILITY, Master
 from gtep_cli.solver.master_solver import MasterSolver
 from gtep_cli.solver.search import Search
 
-_MOST_PLANS = 8
+MOST_PLANS = 8
 # A plan counts if its cuts carry this share of a year's estimate in one of the master's solutions.
 _TELLING = 0.1
 
@@ -25,7 +25,7 @@ def telling_plans(
     outcomes = [solver.fractional(), *map(solver.with_projects, choices)]
     weights = np.array([solver.scaled.cut_weights(o.row_duals) for o in outcomes if o.row_duals is not None])
     estimates, units = search.cuts.estimate, master.first.units[master.first.plan_columns[0]]
-    rounds = np.full((_MOST_PLANS, *start.shape), np.nan)
+    rounds = np.full((MOST_PLANS, *start.shape), np.nan)
     for year, here in enumerate(start):
         own = np.flatnonzero((estimates != FEASIBILITY) & (master.years[estimates] == year))
         plans, plan_of = np.unique(search.cut_plans[own], axis=0, return_inverse=True)
@@ -34,7 +34,7 @@ def telling_plans(
         )
         ranked = np.argsort(-share.max(axis=0) - share.mean(axis=0), kind="stable")
         left = [plans[p] for p in ranked if share[:, p].max() >= _TELLING and (plans[p] != here).any()][
-            :_MOST_PLANS
+            :MOST_PLANS
         ]
         for step in range(len(left)):
             nearest = np.argmin((np.abs(np.array(left) - here) / units).sum(axis=1))
