@@ -15,11 +15,23 @@ from benchmarks.measure import Measured, measure
 from benchmarks.variations import FIVE_DAYS, ROOT
 
 WORK = ROOT / "results" / "bench"
+SMALL_CASES = ROOT / "tests" / "data" / "reference"
 MEMORY_CAP_GIB = 12
-PEER_SCENARIOS, PEER_CAP_SECONDS = (2, 4, 8, 32), 120
+PEER_SCENARIOS, PEER_CAP_SECONDS = (2, 4, 8, 32), 300
 RELAXED = ("--commitment", "relaxed")
 # The time that a run gets to write its result, beyond its --time-limit.
 GRACE_SECONDS = 30
+# The run that each is measured against.
+AGAINST = {
+    "one-worker": "default",
+    "whole": "default",
+    "60-scenarios": "default",
+    "one-piece": "default",
+    "paper": "default",
+    "3-years-50-days": "3-years-5-days",
+    "weather-paper": "weather",
+    **{f"pypsa-{count}": f"gtep-{count}" for count in PEER_SCENARIOS},
+}
 BUILD = """
 import sys
 from gtep_cli.case import load_case
@@ -53,10 +65,10 @@ def _saved(name: str) -> Measured | None:
     return Measured(**json.loads(record.read_text())) if record.exists() else None
 
 
-def _paper(name: str, case: Path, against: str) -> Command:
+def _paper(name: str, case: Path) -> Command:
     """The paper's algorithm gets ten times as long as the default took."""
-    if (default := _saved(against)) is None:
-        sys.exit(f"run `{against}` before `{name}`")
+    if (default := _saved(AGAINST[name])) is None:
+        sys.exit(f"run `{AGAINST[name]}` before `{name}`")
     return _gtep(name, case, 10 * default.seconds, *RELAXED, "--config", str(ROOT / "configs" / "paper.toml"))
 
 
@@ -89,23 +101,33 @@ def _runs() -> dict[str, Callable[[str], Command]]:
 
     runs: dict[str, Callable[[str], Command]] = {
         "build": lambda _: ([sys.executable, "-c", BUILD, str(variations.ITALY)], 60),
+        # A machine's speed drifts, so the closest comparisons lie on either side of the default.
+        "one-worker": lambda name: _gtep(name, FIVE_DAYS, 2400, *RELAXED, "--workers", "1"),
         "default": lambda name: _gtep(name, FIVE_DAYS, 1200, *RELAXED),
         "whole": lambda name: _gtep(name, FIVE_DAYS, 1800),
-        "one-worker": lambda name: _gtep(name, FIVE_DAYS, 2400, *RELAXED, "--workers", "1"),
         "60-scenarios": lambda name: _gtep(
             name, variations.more_prices(WORK / "prices-case", 60), 3600, *RELAXED
         ),
         "3-years-5-days": lambda name: _gtep(name, three_years(), 600, *RELAXED),
         "3-years-50-days": lambda name: _gtep(name, three_years(), 3600, *RELAXED, "--days", "50"),
         "weather": lambda name: _gtep(name, weather(), 600, *RELAXED),
-        "weather-paper": lambda name: _paper(name, weather(), "weather"),
-        "one-piece": lambda name: _gtep(name, FIVE_DAYS, 180, *RELAXED, "--method", "extensive"),
-        "paper": lambda name: _paper(name, FIVE_DAYS, "default"),
+        "weather-paper": lambda name: _paper(name, weather()),
+        "one-piece": lambda name: _gtep(name, FIVE_DAYS, 420, *RELAXED, "--method", "extensive"),
+        "paper": lambda name: _paper(name, FIVE_DAYS),
     }
     for count in PEER_SCENARIOS:
         runs[f"gtep-{count}"] = partial(_ours_on_peer_case, count)
         runs[f"pypsa-{count}"] = partial(_pypsa, count)
+    for settings in sorted(SMALL_CASES.glob("*/case.toml")):
+        runs[settings.parent.name] = partial(_gtep, case=settings.parent, cap=120)
     return runs
+
+
+def _ratios(name: str, measured: Measured) -> str:
+    if name not in AGAINST or (other := _saved(AGAINST[name])) is None:
+        return ""
+    time, memory = measured.seconds / other.seconds, measured.peak_gib / other.peak_gib
+    return f"{time:.2f} and {memory:.2f} times {AGAINST[name]}"
 
 
 def _row(name: str, measured: Measured) -> str:
@@ -117,7 +139,8 @@ def _row(name: str, measured: Measured) -> str:
     cost = figure("total_cost", 1e-6, 2) or figure("cost", 1e-6, 2)
     used = f"{measured.seconds:.0f}", f"{measured.cpu_seconds:.0f}", f"{measured.peak_gib:.2f}"
     outcome = figure("iterations", 1, 0), cost, figure("gap", 100, 3), figure("integer_gap", 100, 3)
-    return "| " + " | ".join((name, *used, *outcome, found.get("status", measured.ended))) + " |"
+    ended = found.get("status", measured.ended)
+    return "| " + " | ".join((name, *used, *outcome, ended, _ratios(name, measured))) + " |"
 
 
 def main(chosen: list[str]) -> None:
@@ -130,8 +153,10 @@ def main(chosen: list[str]) -> None:
         print(f"{name}: at most {cap:.0f} s and {MEMORY_CAP_GIB} GiB", file=sys.stderr, flush=True)
         measured = measure(command, WORK / f"{name}.log", cap, MEMORY_CAP_GIB)
         (WORK / f"{name}.json").write_text(json.dumps(asdict(measured)))
-    print("| Run | Seconds | CPU seconds | Peak GiB | Rounds | Cost, M | Gap, % | As operated, % | Ended |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|---|")
+    print(
+        "| Run | Seconds | CPU seconds | Peak GiB | Rounds | Cost, M | Gap, % | As operated, % | Ended "
+        "| Time and memory |\n|---|--:|--:|--:|--:|--:|--:|--:|---|---|"
+    )
     for name in runs:
         if (saved := _saved(name)) is not None:
             print(_row(name, saved))
