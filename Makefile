@@ -28,6 +28,6 @@ lint: $(VENV)/installed-lint
 wheel:
 	PYTHON=$(PYTHON) .ci/try-wheel
 
-# Takes about 75 minutes on two cores. ONLY="default whole" picks some of the runs.
+# Takes about an hour and a half on two cores. ONLY="default whole" picks some of the runs.
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks.run $(ONLY)

@@ -26,6 +26,7 @@ AGAINST = {
     "one-worker": "default",
     "whole": "default",
     "60-scenarios": "default",
+    "weather-18-years": "default",
     "one-piece": "default",
     "paper": "default",
     "3-years-50-days": "3-years-5-days",
@@ -96,8 +97,8 @@ def _runs() -> dict[str, Callable[[str], Command]]:
     def three_years() -> Path:
         return variations.some_years(WORK / "three-years", 2023, 2025)
 
-    def weather() -> Path:
-        return variations.uncertain_weather(WORK / "weather-case")
+    def weather(first: int = 2029, last: int = 2032) -> Path:
+        return variations.uncertain_weather(WORK / "weather-case", first, last)
 
     runs: dict[str, Callable[[str], Command]] = {
         "build": lambda _: ([sys.executable, "-c", BUILD, str(variations.ITALY)], 60),
@@ -112,6 +113,7 @@ def _runs() -> dict[str, Callable[[str], Command]]:
         "3-years-50-days": lambda name: _gtep(name, three_years(), 3600, *RELAXED, "--days", "50"),
         "weather": lambda name: _gtep(name, weather(), 600, *RELAXED),
         "weather-paper": lambda name: _paper(name, weather()),
+        "weather-18-years": lambda name: _gtep(name, weather(2023, 2040), 1800, *RELAXED),
         "one-piece": lambda name: _gtep(name, FIVE_DAYS, 420, *RELAXED, "--method", "extensive"),
         "paper": lambda name: _paper(name, FIVE_DAYS),
     }

@@ -47,9 +47,9 @@ def some_years(target: Path, first: int, last: int, source: Path = ITALY) -> Pat
     return target
 
 
-def uncertain_weather(target: Path) -> Path:
-    """Four years whose scenarios also differ in demand and in wind, so that none shares a dispatch."""
-    some_years(target, 2029, 2032, FIVE_DAYS)
+def uncertain_weather(target: Path, first: int, last: int) -> Path:
+    """The scenarios also differ in demand and in wind, so that none shares a dispatch."""
+    some_years(target, first, last, FIVE_DAYS)
     names = pd.read_csv(target / "scenarios.csv").scenario
     table = pd.read_csv(target / "trajectories.csv")
     growth, years = table[table.trajectory == "power_growth"], table.columns[3:]
