@@ -218,4 +218,5 @@ def _rules(first: FirstStage) -> Program:
     lower[first.plan_columns], upper[first.plan_columns] = first.reach
     program = replace(program, lower=lower, upper=upper)
     program, live = tighten(program, np.zeros(size, bool), np.zeros(len(program.row_lower), bool))
-    return program.part(np.flatnonzero(live), np.arange(size))
+    settled = (program.lower == program.upper) & (program.lower % 1 == 0)
+    return replace(program, whole=program.whole & ~settled).part(np.flatnonzero(live), np.arange(size))

@@ -11,9 +11,11 @@ from gtep_cli.solver.benders import level_set
 from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.benders.scaling import Scaled
 from gtep_cli.solver.benders.search import Search
+from gtep_cli.solver.benders.warm import WarmStart, row_keys
 from gtep_cli.solver.lp import Options, Outcome, Status
 from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.lp.solver import Enough
+from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.runtime.clock import Clock, OutOfTimeError
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
@@ -60,12 +62,29 @@ def _soon(hopeless: float, nodes: int, _: float, bound: float) -> bool:
     return nodes > _NODES / 10 or (np.isfinite(bound) and bound >= hopeless)
 
 
+def within_rules(first: FirstStage, point: np.ndarray, run: Run) -> np.ndarray:
+    """The nearest point that keeps the investment rules, with the same whole projects.
+
+    The master's own points need this too: its tolerance is one of its units, and those are many MW.
+    """
+    rules = first.program
+    rows = rules.matrix @ point
+    if np.maximum(rules.row_lower - rows, rows - rules.row_upper).max(initial=0) <= _KEPT:
+        return point
+    whole = np.flatnonzero(rules.whole & (point % 1 == 0))
+    program = replace(rules, cost=0 * point).relaxed().fixed(whole, point[whole])
+    found = run.call(level_set.nearest, program, first.plan_columns.ravel(), point, Options())
+    return point if found is None else found[: len(point)]
+
+
 class MasterSolver:
     """The master with the search's cuts. Outcomes hold a first-stage point, and costs in money."""
 
-    def __init__(self, master: Master, search: Search, run: Run) -> None:
+    def __init__(self, master: Master, search: Search, run: Run, warm: WarmStart | None = None) -> None:
+        """A `warm` start carries the basis on from one such solver to the next."""
+        self._warm = warm and partial(warm.solve, row_keys(master.program, search.cuts))
         self._scaled, self._search, self._run = Scaled.of(master, search.cuts, search.scale), search, run
-        self._rules = master.first.program
+        self._first = master.first
         self._plan = master.first.plan_columns.ravel()
         self._orders, self._detailed = master.first.columns.marks(["ordered"]), master.detailed
         self._whole = np.flatnonzero(master.program.whole)
@@ -109,18 +128,7 @@ class MasterSolver:
             values = self._run.call(level_set.interior, program, self._options)
         else:
             values = self._run.call(level_set.nearest, program, self._plan, centre / units, self._options)
-        return optimum if values is None else self._within_rules(self._scaled.point(values))
-
-    def _within_rules(self, point: np.ndarray) -> np.ndarray:
-        """The solver's tolerance is one of the master's units, and those are many MW."""
-        rules = self._rules
-        rows = rules.matrix @ point
-        if np.maximum(rules.row_lower - rows, rows - rules.row_upper).max(initial=0) <= _KEPT:
-            return point
-        whole = self._whole[point[self._whole] % 1 == 0]
-        program = replace(rules, cost=0 * point).relaxed().fixed(whole, point[whole])
-        found = self._run.call(level_set.nearest, program, self._plan, point, Options())
-        return point if found is None else found[: len(point)]
+        return optimum if values is None else within_rules(self._first, self._scaled.point(values), self._run)
 
     def rounded(self, point: np.ndarray) -> np.ndarray | None:
         """The sizes of `point`, with the whole numbers next to its fractions that the cuts price lowest."""
@@ -154,7 +162,7 @@ class MasterSolver:
             return None
         found = self._scaled.point(values)
         found[self._whole] = found[self._whole].round()
-        return self._within_rules(found)
+        return within_rules(self._first, found, self._run)
 
     def _with_sizes(self, point: np.ndarray) -> Program:
         sizes = np.setdiff1d(self._plan, self._whole)
@@ -177,6 +185,8 @@ class MasterSolver:
         earlier = clock.keeping(min(clock.left() / 10, 1))
 
         def solve(program: Program) -> Outcome:
+            if self._warm and not program.whole.any():
+                return workers.call(clock, self._warm, program, _NAME, earlier, self._options)
             options = (
                 replace(self._options, seed=seed) for seed in range(seeds if program.whole.any() else 1)
             )

@@ -13,7 +13,7 @@ from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.lp.solver import ROWS_WORTH_CANCELLING, Enough, Options, Outcome, Solver, Status
 from gtep_cli.solver.runtime.clock import Clock
 
-__all__ = ["Options", "Outcome", "Solver", "Status", "licensed", "load", "require", "solve"]
+__all__ = ["Options", "Outcome", "Solver", "Status", "licensed", "load", "outcome_of", "require", "solve"]
 
 _DEFAULTS = Options()
 
@@ -40,6 +40,11 @@ def solve(
     solver = load(program, name, clock, options)
     if program.whole.any():
         return solver.solve_mip(start, enough)
+    return outcome_of(solver)
+
+
+def outcome_of(solver: Solver) -> Outcome:
+    """Solve it as an LP."""
     if (status := solver.solve_lp()) is not Status.OPTIMAL:
         return Outcome.unsolved(status)
     return Outcome(status, solver.values(), solver.objective(), solver.objective(), solver.row_duals())

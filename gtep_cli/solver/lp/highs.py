@@ -160,7 +160,7 @@ class Highs(Solver):
         attempts.append({"solver": "simplex", "presolve": "off"})
         if self._warm:
             # A warm start that needs this many pivots is slower than presolve and a cold start.
-            patience = max(sum(self.program.matrix.shape) // 8, 1000)
+            patience = max(sum(self.program.matrix.shape) // 4, 1000)
             strategy = _PRIMAL_SIMPLEX if new_costs else _DUAL_SIMPLEX
             attempts.insert(
                 0, {"solver": "simplex", "simplex_strategy": strategy, "simplex_iteration_limit": patience}
