@@ -38,6 +38,8 @@ ELASTIC_ROWS = (
 LEVELS, UNITS_ONLINE = "store_level", "cluster_online"
 # The rows that lead from one level to the next, and those that set a span's last level.
 LEVEL_ROWS, CLOSING_ROWS = "store_balance", "store_initial_level"
+# Rows that price a change from one step to the next.
+CHANGE_ROWS = ("cluster_start",)
 WHOLE_VARIABLES = tuple(name for name, variable in VARIABLES.items() if variable.whole)
 CIRCULATING = tuple(name for name, variable in VARIABLES.items() if variable.circulating)
 SHORTAGES = tuple(name for name, variable in VARIABLES.items() if variable.shortage)

@@ -9,7 +9,7 @@ from tests.solver.random_cases import RandomCase
 
 GAP = 1e-3
 CHOSEN = os.environ.get("GTEP_SEEDS")
-SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else (pytest.param(0, marks=pytest.mark.thorough), 2)
+SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else (pytest.param(0, marks=pytest.mark.thorough), 2, 8)
 DAYS = 4
 
 
@@ -36,22 +36,30 @@ def failures(result):
     return [family for family in verify(result)["families"] if not family["passed"]]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_periods_and_one_piece_agree(tmp_path, daily_periods, seed):
-    case, options = random_span(seed, tmp_path), {"commitment": "relaxed", "workers": 1}
+def assert_periods_agree(case, replay):
+    """Gives the optimum, which is infinite if there is no plan."""
+    options = {"commitment": "relaxed", "workers": 1}
     try:
         whole = solve(case, method="extensive", gap=1e-6, **options)
     except InfeasibleError:
         with pytest.raises(InfeasibleError):
             solve(case, gap=GAP, **options)
-        return
+        return float("inf")
     optimum, size = minimised(whole.summary), max(abs(minimised(whole.summary)), 1)
     cut = solve(case, gap=GAP, **options)
     assert failures(cut) == []
     assert cut.summary["lower_bound"] <= optimum + 1e-7 * size
     assert whole.summary["lower_bound"] <= minimised(cut.summary) + 1e-7 * size
     assert (cut.summary["status"], cut.summary["gap"]) == ("optimal", pytest.approx(0, abs=GAP))
-    replay = evaluate(case, whole, gap=GAP, **options)
-    assert failures(replay) == []
-    assert replay.summary["lower_bound"] <= optimum + 1e-7 * size
-    assert minimised(replay.summary) == pytest.approx(optimum, abs=1.01 * GAP * size)
+    if replay:
+        again = evaluate(case, whole, gap=GAP, **options)
+        assert failures(again) == []
+        assert again.summary["lower_bound"] <= optimum + 1e-7 * size
+        assert minimised(again.summary) == pytest.approx(optimum, abs=1.01 * GAP * size)
+    return optimum
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_periods_and_one_piece_agree(tmp_path, daily_periods, monkeypatch, seed):
+    monkeypatch.setattr("gtep_cli.solver.year.coarse_steps.FEWEST_COLUMNS", 300)
+    assert_periods_agree(random_span(seed, tmp_path), replay=True)

@@ -51,10 +51,13 @@ class Phases:
             return trial
         if not (self.search.rounds or self.search.best) and self.search.centre:
             return self.rounding()
-        # Mean prices have improved the incumbent already, at a fraction of the cost.
-        if any(done.phase == Phase.CONFIRMING for done in self.search.rounds):
+        if self.polished():
             return self.integer() or self.probing()
         return self.polishing() or self.integer() or self.swapping() or self.probing()
+
+    def polished(self) -> bool:
+        """Whether mean prices have improved the incumbent already, at a fraction of the cost."""
+        return any(done.phase == Phase.CONFIRMING for done in self.search.rounds)
 
     def paper(self) -> Trial:
         """The paper's algorithm tries the integer master's optimum in every round."""
@@ -96,7 +99,7 @@ class Phases:
         if not search.choices:
             return None
         optimum = self.master.relaxed(search.choices[-1])
-        if not optimum.objective < min(level(search.upper, search.lower), self._sufficient()):
+        if not optimum.objective < min(self.aim(search.upper, search.lower), self._sufficient()):
             return None
         return Trial(Phase.INTEGER, self.at_level(search.best, optimum, keep_projects=True))
 
@@ -127,12 +130,16 @@ class Phases:
             raise NoPlanError
         return optimum
 
+    @staticmethod
+    def aim(cost: float, bound: float) -> float:
+        return level(cost, bound)
+
     def at_level(self, centre: Tried | None, optimum: Outcome, keep_projects: bool) -> np.ndarray:
         """Go all the way to `optimum` if the last trial gave no new cut: it may be the true one."""
         last = self.search.last
         if centre is None or np.isinf(centre.cost - optimum.bound) or (last and last.foretold):
             return point_of(optimum)
-        aim = level(centre.cost, optimum.objective)
+        aim = self.aim(centre.cost, optimum.objective)
         return self.master.in_level_set(aim, centre.point, point_of(optimum), keep_projects)
 
     def around(self, centre: Tried | None, optimum: Outcome, keep_projects: bool) -> np.ndarray:

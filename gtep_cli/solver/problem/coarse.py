@@ -4,8 +4,8 @@ Each step's rows are averaged, and columns that have become alike are merged. Th
 dispatch satisfies what is left, so a bound or a cut from the coarse operation holds for the hourly one.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -26,6 +26,40 @@ def first_of_steps(layout: Layout, hours: int) -> np.ndarray:
     return first
 
 
+@dataclass(frozen=True)
+class Changes:
+    """Rows on how a quantity changes from the hour before. Averaged over a step, they would lose all meaning.
+
+    So each is shared with the `following` step, by the part of its own that has `passed`. They then add up
+    to how the quantity's mean changes from step to step.
+    """
+
+    rows: np.ndarray
+    passed: np.ndarray
+    following: np.ndarray
+
+    @classmethod
+    def of(cls, layout: Layout, hours: int, names: Sequence[str]) -> "Changes":
+        """Over the places of a layout in which each day follows on from the one before."""
+        passed, following = np.zeros(layout.size), first_of_steps(layout, hours)
+        for place in (layout.places[name] for name in names if name in layout.places):
+            hour = np.arange(place.sizes["hour"])[:, None]
+            length = np.minimum(hours, len(hour) - hour // hours * hours)
+            passed[place.values] = hour % hours / length
+            following[place.values] += length * place.shape[-1]
+        rows = np.flatnonzero(layout.marks(names))
+        return cls(rows, passed[rows], following[rows])
+
+    def among(self, places: np.ndarray) -> "Changes":
+        """Over the rows that have these places."""
+        rows = np.flatnonzero(np.isin(places, self.rows))
+        at = self.rows.searchsorted(places[rows])
+        return Changes(rows, self.passed[at], self.following[at])
+
+
+_NO_CHANGES = Changes(np.zeros(0, int), np.zeros(0), np.zeros(0, int))
+
+
 def coarsen(operations: Operations, hours: int) -> Iterator[Block]:
     """Each block in steps of so many hours. The rows that tie days together stay as they are."""
     row_steps, column_steps = (
@@ -37,11 +71,15 @@ def coarsen(operations: Operations, hours: int) -> Iterator[Block]:
         yield coarse_block(block, row_steps[block.rows], column_steps[block.columns], linking)
 
 
-def coarse_block(block: Block, row_step: np.ndarray, step: np.ndarray, linking: np.ndarray) -> Block:
+def coarse_block(
+    block: Block, row_step: np.ndarray, step: np.ndarray, linking: np.ndarray, changes: Changes = _NO_CHANGES
+) -> Block:
+    """Rows and columns stay in their order, by which a period finds those of its links."""
     program, costs = block.program, block.costs
-    rows, row_mean = _averaged_rows(block, row_step, step, linking)
+    rows, row_mean = _averaged_rows(block, row_step, step, linking, changes)
     matrix = without_residue(row_mean @ program.matrix)
     columns, merged = alike(matrix.T, step, costs.price_of, costs.weight)
+    columns, merged = np.sort(columns), merged[np.argsort(columns)]
     count = merged.sum(axis=1)
     mean = sparse.csr_array(sparse.diags_array(1 / count) @ merged)
     row_bounds = row_mean @ program.row_lower, row_mean @ program.row_upper
@@ -75,22 +113,28 @@ def has_least_cost(block: Block) -> bool:
 
 
 def _averaged_rows(
-    block: Block, row_step: np.ndarray, column_step: np.ndarray, linking: np.ndarray
+    block: Block, row_step: np.ndarray, column_step: np.ndarray, linking: np.ndarray, changes: Changes
 ) -> tuple[np.ndarray, sparse.csr_array]:
     """A row of each step that is kept, and the matrix that averages the step's rows.
 
     A row that treats a step's hours unequally, as a minimum up time does, would keep their columns apart.
-    It is left out unless it is a balance.
+    It is left out unless it is a balance, or one of the `changes`.
     """
     row_step[linking] = -1 - linking
-    _, first, group = np.unique(row_step, return_index=True, return_inverse=True)
-    mean = _mean(members(group))
+    shared = changes.passed > 0
+    rows = np.append(np.arange(len(row_step)), changes.rows[shared])
+    weights = np.append(np.ones(len(row_step)), changes.passed[shared])
+    weights[changes.rows] -= changes.passed
+    steps = np.append(row_step, changes.following[shared])
+    _, first, group = np.unique(steps, return_index=True, return_inverse=True)
+    mean, first = _mean(sparse.csr_array((weights, (group, rows)))), rows[first]
     matrix, hours = mean @ block.program.matrix, members(np.unique(column_step, return_inverse=True)[1])
     uneven = without_residue(matrix @ hours.T @ _mean(hours) - matrix, like=matrix)
     kept = (np.diff(uneven.indptr) == 0) | np.isin(
-        first, np.concatenate([block.priced, block.elastic, linking])
+        first, np.concatenate([block.priced, block.elastic, linking, changes.rows])
     )
-    return first[kept], mean[kept]
+    order = np.flatnonzero(kept)[np.argsort(first[kept], kind="stable")]
+    return first[order], mean[order]
 
 
 def _mean(groups: sparse.csr_array) -> sparse.csr_array:

@@ -24,15 +24,14 @@ from gtep_cli.solver.problem.build import (
     steps_at_once,
     write,
 )
-from gtep_cli.solver.problem.coarse import coarse_block, first_of_steps, has_least_cost
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.year.cutting import Cutter, Stretch
-from gtep_cli.solver.year.period import Period
 from gtep_cli.solver.year.rules import Part, rules_of
 from gtep_cli.solver.year.year import Year
 
-# A period is this long, or longer if that would leave it so few columns that solving is mostly overhead.
-PERIOD_HOURS, FEWEST_COLUMNS = 168, 12_000
+# A period is this long. With fewer columns, solving it would be mostly overhead, so it is made longer. With
+# more, every pivot is slow, so it is made shorter.
+PERIOD_HOURS, FEWEST_COLUMNS, MOST_COLUMNS = 168, 12_000, 60_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,8 @@ def boundaries(system: System) -> np.ndarray:
     hours, per_day = lengths(system.time), system.time.sizes["hour"] if system.time.sizes["day"] > 1 else 1
     pieces = len(hours) // per_day
     # An item has about two columns in each step.
-    count = min(round(hours.sum() / PERIOD_HOURS), 2 * item_count(system) * len(hours) // FEWEST_COLUMNS)
+    columns = 2 * item_count(system) * len(hours)
+    count = min(max(round(hours.sum() / PERIOD_HOURS), columns // MOST_COLUMNS), columns // FEWEST_COLUMNS)
     count = min(count, pieces // -(-memory(system) // per_day))
     return np.linspace(0, pieces, max(count, 1) + 1).round().astype(int) * per_day
 
@@ -106,33 +106,6 @@ def build_years(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> 
         for sibling, (scenario, name) in enumerate(_names(case, year, group).items()):
             years.append(Year(year, (scenario,), (name,), periods, sibling, rules, starting.of(sibling)))
     return Years(case, years, *spans)
-
-
-def coarse_years(years: Years, hours: int) -> list[Year]:
-    """The years in steps of about so many hours; none if their steps are long or their periods quick."""
-    steps, periods = round(hours / float(years.case.step_hours.mean())), years.blocks[0].periods
-    if steps < 2 or len(periods[0].block.columns) < FEWEST_COLUMNS / 2:
-        return []
-    row_steps, column_steps = (first_of_steps(layout, steps) for layout in (years.rows, years.columns))
-
-    def coarse(period: Period) -> Period:
-        block, own = period.block, period.block.columns < len(period.places)
-        # The misses stay apart, and last.
-        step = np.where(
-            own, column_steps[period.places[block.columns * own]], len(column_steps) + block.columns
-        )
-        block = coarse_block(block, row_steps[block.rows], step, np.flatnonzero(block.rows < 0))
-        return replace(
-            period,
-            block=block,
-            shortages=np.flatnonzero(np.isin(block.columns, period.block.columns[period.shortages])),
-        )
-
-    found = {id(year.periods): year.periods for year in years.blocks}
-    found = {key: list(map(coarse, own)) for key, own in found.items()}
-    if not all(has_least_cost(period.block) for own in found.values() for period in own):
-        return []
-    return [replace(year, periods=found[id(year.periods)]) for year in years.blocks]
 
 
 def _stretches(system: System) -> Iterator[np.ndarray]:

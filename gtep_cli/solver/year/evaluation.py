@@ -57,7 +57,7 @@ def no_bases(year: Year, links: np.ndarray) -> Memory:
     return Memory(np.zeros((count, width), np.uint8), np.zeros(count, int), np.zeros(count, int), links)
 
 
-def operate(attempts: list[Attempt], run: Run, stage: str) -> list[Outcome]:
+def operate(attempts: list[Attempt], run: Run) -> list[Outcome]:
     tasks = {
         (a, p): (run.share(period), given, each.year.sibling, each.penalties, *each.warm_start(p))
         for a, each in enumerate(attempts)
@@ -65,9 +65,8 @@ def operate(attempts: list[Attempt], run: Run, stage: str) -> list[Outcome]:
     }
     # The longest tasks go first, so that no worker is left finishing one alone.
     order = sorted(tasks, key=lambda at: -attempts[at[0]].start.from_own[at[1]])
-    found = {
-        order[index]: answer for index, answer in run.each(stage, period_cut, [tasks[at] for at in order])
-    }
+    done = run.each("Subproblems", period_cut, [tasks[at] for at in order])
+    found = {order[index]: answer for index, answer in done}
     return [
         _outcome(each, [found[a, p] for p in range(len(each.year.periods))])
         for a, each in enumerate(attempts)

@@ -124,10 +124,7 @@ class Outline:
         if np.isfinite(slack):
             inner = program.with_rows(program.cost[None], upper=solver.objective() + slack / self._money)
         else:
-            ruled = np.flatnonzero(np.diff(program.matrix[:, count:].indptr) == 0)
-            inner = program.part(ruled, np.arange(len(optimum))).fixed(
-                np.arange(count, len(optimum)), 0 * optimum[count:]
-            )
+            inner = self._without_costs(program)
         # A link with no limit has no middle.
         room = np.append(np.abs(optimum[:count]) + 1, np.full(len(optimum) - count, np.inf))
         lower = np.where(np.isinf(inner.lower), optimum - room, inner.lower)
@@ -135,6 +132,19 @@ class Outline:
         inner = replace(inner, cost=0 * inner.cost, lower=lower, upper=upper)
         found = level_set.interior(inner, lp.Options(), clock) if slack > 0 else None
         return (optimum if found is None else found).clip(program.lower, program.upper)[:count] * self.units
+
+    def nearest(self, plan: np.ndarray, links: np.ndarray, clock: Clock) -> np.ndarray | None:
+        program, count = self._without_costs(self._solved(plan, clock)[1].program), len(self.units)
+        centre = np.append(links / self.units, np.zeros(len(self.year.periods)))
+        if (found := level_set.nearest(program, np.arange(count), centre, _OPTIONS, clock)) is None:
+            return None
+        return found[:count].clip(program.lower[:count], program.upper[:count]) * self.units
+
+    def _without_costs(self, program: Program) -> Program:
+        """The rules and the feasibility cuts alone."""
+        columns, count = np.arange(len(program.cost)), len(self.units)
+        ruled = program.part(np.flatnonzero(np.diff(program.matrix[:, count:].indptr) == 0), columns)
+        return replace(ruled, cost=0 * ruled.cost).fixed(columns[count:], 0 * columns[count:])
 
     def prices(self, plan: np.ndarray, clock: Clock) -> np.ndarray:
         """What one more unit of each yearly limit would save."""

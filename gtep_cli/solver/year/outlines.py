@@ -36,6 +36,14 @@ class Outlines:
     def links(self, plan: np.ndarray, slack: np.ndarray, run: Run) -> list[np.ndarray]:
         return self._all(lambda p, outline: outline.links(plan[outline.year.year], slack[p], run.clock), run)
 
+    def nearest(self, plan: np.ndarray, links: list[np.ndarray], run: Run) -> list[np.ndarray] | None:
+        """Another plan's links, moved as little as it takes to suit this one; none if no links do."""
+        found = self._all(
+            lambda p, outline: outline.nearest(plan[outline.year.year], links[p], run.clock), run
+        )
+        suited = [own for own in found if own is not None]
+        return suited if len(suited) == len(found) else None
+
     def prices(self, plan: np.ndarray, run: Run) -> list[np.ndarray]:
         return self._all(lambda _, outline: outline.prices(plan[outline.year.year], run.clock), run)
 

@@ -57,7 +57,9 @@ def period_cut(
 ) -> PeriodAnswer:
     block, program = period.block, period.priced(given, sibling, penalties.prices)
     lacking = (given == 0) & (np.arange(len(given)) < len(given) - period.links)
-    seeded = period.priced(given + SEED_SIZE * lacking, sibling, penalties.prices)
+    seeded = (
+        period.priced(given + SEED_SIZE * lacking, sibling, penalties.prices) if lacking.any() else program
+    )
     options = lp.Options(fewest_pivots=last_pivots > _MANY_PIVOTS * len(program.row_lower))
     solver = _solved(lp.load(seeded.relaxed(), block.names[sibling], clock, options), program, basis)
     if solver is None:

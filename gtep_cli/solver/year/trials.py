@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtep_cli.solver.benders.master_solver import within_rules
 from gtep_cli.solver.benders.phases import level
 from gtep_cli.solver.benders.search import Search, Tried
 from gtep_cli.solver.problem.first_stage import SAME
@@ -27,10 +28,17 @@ _MARKUP = 2
 _FIRST_RATE = 30
 # Gaps at which a search is near the optimum, and at which its plan is not worth having.
 _NEAR, _FAR = 0.05, 0.5
+# Near the optimum a trial aims at a level this far above the bound, and goes this part of the way there.
+_AIM, _STEP = 0.25, 0.3
 # A search with time for this many rounds is not near its limit.
 _ENOUGH_ROUNDS = 80
 # A cost within this share of the outline's was foretold.
 _FORETOLD = 1e-9
+
+
+def aim(cost: float, bound: float) -> float:
+    """The level for a trial. One that is damped can aim low."""
+    return _AIM * cost + (1 - _AIM) * bound if gap(cost, bound) < _NEAR else level(cost, bound)
 
 
 class Trials:
@@ -59,18 +67,18 @@ class Trials:
         point: np.ndarray,
         outlined: np.ndarray,
         run: Run,
-        coarse: bool = False,
-        links: list[np.ndarray] | None = None,
+        links: list[np.ndarray] | None,
+        may_win: bool,
     ) -> None:
-        """`outlined` are the outlines' costs at the point. Costs in `coarse` years belong to no real plan."""
+        """`outlined` are the outlines' costs at the point. Unless it `may_win`, it is no incumbent."""
         outlines, plan = self._outlines, self._first.plan(point)
         self._follow(np.array(outlines.prices(plan, run)))
         if links is None:
             links = outlines.links(plan, self._slack(search, outlines.total(point, outlined)), run)
-            aimed, (point, links) = point, self._damped(search, point, links)
+            aimed, (point, links) = point, self._damped(search, point, links, run)
             if point is not aimed:
                 outlined = outlines.cuts(point, run)[1]
-        plan, stage = self._first.plan(point), "Starting on coarse steps" if coarse else "Subproblems"
+        plan = self._first.plan(point)
         attempts = {
             p: Attempt(
                 year,
@@ -81,15 +89,12 @@ class Trials:
             )
             for p, year in enumerate(years)
         }
-        began, found = time.monotonic(), self._learnt(attempts, run, stage)
+        began, found = time.monotonic(), self._learnt(attempts, run)
         rounds_left = run.clock.left() / max(time.monotonic() - began, 1e-3)
         self.near_limit = rounds_left < _ENOUGH_ROUNDS or bool(run.settings.max_iterations)
         self.loans = np.maximum([each.borrowed for each in found.values()], self.loans / 2)
         self._fade(search)
-        is_plan, tried = (
-            self._first.is_whole(point) and not coarse,
-            self._tried(search, point, found, outlined),
-        )
+        is_plan, tried = may_win and self._first.is_whole(point), self._tried(search, point, found, outlined)
         search.learn(tried, whole=is_plan and _is_paid(tried))
         if is_plan and self._repay(search, point, attempts, found, run):
             repaid = self._tried(search, point, found, outlined)
@@ -100,38 +105,34 @@ class Trials:
             errors = tried.costs[outlines.at] - outlined
         self.errors = np.where(np.isfinite(errors), errors.clip(min=0), self.errors)
 
-    def cost_in(
-        self, coarse: list[Year], search: Search, point: np.ndarray, outlined: np.ndarray, run: Run
-    ) -> float:
-        """What a trial costs in `coarse` years. Only the outlines learn from it."""
-        outlines, plan = self._outlines, self._first.plan(point)
-        links = outlines.links(plan, self._slack(search, outlines.total(point, outlined)), run)
-        attempts = {
-            p: Attempt(year, plan[year.year], no_bases(year, links[p]), self.rates[p], 0 * self.rates[p])
-            for p, year in enumerate(coarse)
-        }
-        found = self._learnt(attempts, run, "Subproblems")
-        return outlines.total(point, np.array([each.cost - each.memory.penalty for each in found.values()]))
-
     def _follow(self, prices: np.ndarray) -> None:
         """A new rate costs pivots, so one that is roughly right stays."""
         wanted = np.maximum(_MARKUP * prices, self._lowest_rate)
         self.rates = self.rates * np.select([wanted > 1.5 * self.rates, wanted < self.rates / 2], [2, 0.5], 1)
 
     def _damped(
-        self, search: Search, point: np.ndarray, links: list[np.ndarray]
+        self, search: Search, point: np.ndarray, links: list[np.ndarray], run: Run
     ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Near the optimum a trial goes half as far: of so many links, some always stray past the cuts."""
-        whole = self._first.program.whole
-        start = search.best if self._first.is_whole(point) and whole.any() else search.centre
-        if start is None or not start.memories or not gap(start.cost, search.lower) < _NEAR:
+        """Near the optimum a trial stops short: of so many links, some always stray past the cuts.
+
+        It sets out from the best trial with its projects, or else from the best of all, given those projects.
+        """
+        known = [tried for tried in (search.best, search.centre, search.last) if tried and tried.memories]
+        if not known or (search.last and search.last.foretold):
             return point, links
-        if (self._first.is_whole(point) and np.abs(start.point - point)[whole].max(initial=0) > SAME) or (
-            search.last and search.last.foretold
-        ):
+        whole = self._first.program.whole & self._first.is_whole(point)
+        alike = [tried for tried in known if np.abs(tried.point - point)[whole].max(initial=0) <= SAME]
+        start = min(alike or known, key=lambda tried: tried.cost)
+        if not gap(start.cost, search.lower) < _NEAR:
             return point, links
-        return (start.point + point) / 2, [
-            (m.links + own) / 2 for m, own in zip(start.memories, links, strict=True)
+        origin, before = start.point, [memory.links for memory in start.memories]
+        if not alike:
+            origin = within_rules(self._first, np.where(whole, point, origin), run)
+            if (moved := self._outlines.nearest(self._first.plan(origin), before, run)) is None:
+                return point, links
+            before = moved
+        return origin + _STEP * (point - origin), [
+            old + _STEP * (new - old) for old, new in zip(before, links, strict=True)
         ]
 
     def _repay(
@@ -152,11 +153,11 @@ class Trials:
             owing = {
                 p: _repaying(attempts[p], each, forced) for p, each in found.items() if each.memory.penalty
             }
-            found |= self._learnt(owing, run, "Subproblems")
+            found |= self._learnt(owing, run)
         return True
 
-    def _learnt(self, attempts: dict[int, Attempt], run: Run, stage: str) -> dict[int, Outcome]:
-        found = dict(zip(attempts, operate(list(attempts.values()), run, stage), strict=True))
+    def _learnt(self, attempts: dict[int, Attempt], run: Run) -> dict[int, Outcome]:
+        found = dict(zip(attempts, operate(list(attempts.values()), run), strict=True))
         for p, outcome in found.items():
             self._outlines.each[p].learn(attempts[p].given, outcome.answers)
         return found
@@ -200,7 +201,7 @@ class Trials:
         slack = error / 2
         if dearer := [cost for cost in (search.centre_cost, search.upper) if outlined < cost < np.inf]:
             slack = max(
-                level(dearer[0], search.lower) - outlined, (min(dearer[0], 2 * outlined) - outlined) / 20
+                aim(dearer[0], search.lower) - outlined, (min(dearer[0], 2 * outlined) - outlined) / 20
             )
             if not search.fractional or outlined > search.centre_cost:
                 slack = min(slack, error / 2)
@@ -211,6 +212,7 @@ class Trials:
     ) -> Memory:
         """Each period starts from the known trial whose plan and links are nearest."""
         known = [tried for tried in (search.last, search.centre, search.best) if tried and tried.memories]
+        known = [tried for tried in known if tried.memories[position].bases.size]
         if not known:
             return no_bases(year, links)
         memories, units = [tried.memories[position] for tried in known], self._outlines.each[position].units
