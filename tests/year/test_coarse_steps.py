@@ -16,7 +16,7 @@ from tests.year.test_random_spans import SEEDS, assert_periods_agree, random_spa
 
 @pytest.fixture
 def coarse_bounds(monkeypatch):
-    """Call it with the hours of the coarse steps. It gives a list, which each search on them adds its bound to."""
+    """Called with the hours of the coarse steps, it gives the list of the bounds found on them."""
     bounds, relax = [], YearBenders._relax
 
     def recorded(self, target):
