@@ -26,6 +26,8 @@ def main() -> None:
     log = given.out.with_suffix(".highs.log")
     log.unlink(missing_ok=True)
 
+    versions = {name: metadata.version(name) for name in ("pypsa", "highspy")}
+    options = {"solver": given.method, "run_crossover": "off", "threads": given.threads}
     network = pypsa.Network(given.network)
     _, condition = network.optimize(
         solver_name="highs",
@@ -33,14 +35,15 @@ def main() -> None:
         include_objective_constant=False,
         log_fn=log,
         log_to_console=False,
-        solver_options={"solver": given.method, "run_crossover": "off", "threads": given.threads},
+        solver_options=options | ({"parallel": "on"} if given.method == "hipo" else {}),
     )
     if condition != "optimal":
-        sys.exit(f"PyPSA ended as {condition}")
+        # A method that does not converge is a finding, and no failure of the benchmark.
+        print(json.dumps({"status": str(condition), "versions": versions}))
+        return
     if _PROOF[given.method] not in log.read_text():
         sys.exit(f"HiGHS did not use {given.method}; see {log}")
     network.export_to_netcdf(given.out)
-    versions = {name: metadata.version(name) for name in ("pypsa", "highspy")}
     print(json.dumps({"status": "optimal", "total_cost": network.objective, "versions": versions}))
 
 

@@ -11,6 +11,8 @@ from gtep_cli.solver.runtime.events import Event, Listener, Notice, Round, Stage
 
 _EVERY_ROUND = ("Subproblems", "Starting on coarse steps")
 _LINES_PER_STAGE = 5
+# The first few trials of a search are far off, and their gaps say nothing.
+_WORTH_SHOWING = 0.5
 
 
 def _money(value: float) -> str:
@@ -49,6 +51,9 @@ def _log(event: Event) -> None:
         _notice(event)
     elif isinstance(event, Round):
         say(round_line(event))
+    elif event.gap is not None:
+        if event.gap < _WORTH_SHOWING:
+            say(f"{event.name}: gap {100 * max(event.gap, 0):.3g}%")
     elif event.total and event.name not in _EVERY_ROUND and _worth_a_line(event):
         say(f"{event.name}: {event.done} of {event.total}")
 
@@ -70,7 +75,7 @@ def _live() -> Iterator[Listener]:
         task = bars.add_task("Starting", total=None, count="")
 
         def tell(event: Event) -> None:
-            if not isinstance(event, Stage):
+            if not isinstance(event, Stage) or event.gap is not None:
                 _log(event)
                 return
             # Never quite full: a finished bar would stop its clock.

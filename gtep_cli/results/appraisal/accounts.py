@@ -35,6 +35,8 @@ class Books:
         self.rules, self.fixed_weight = None if replay else asset_table(case), fixed_cost_weight(case).values
         self.places, self.plan = positions(case), plan_array(case, self.data)
         self.capex = {kind: _by_year(case, unit_capex(case, kind)) for kind in CAPACITIES}
+        self.unit_sizes = {kind: unit_size(case, kind) for kind in CAPACITIES}
+        self.existing = {kind: existing(case, kind).any(axis=0) for kind in CAPACITIES}
         self.premiums = dict(_premiums(result))
 
 
@@ -51,10 +53,10 @@ class Account:
     def __init__(self, books: Books, kind: str, row: int) -> None:
         self.kind, self.place, self._books, self._row = kind, books.places[kind][row], books, row
         case, capacity = books.case, CAPACITIES[kind]
-        self.mw, self.capex = unit_size(case, kind)[row], books.capex[kind][:, row]
+        self.mw, self.capex = books.unit_sizes[kind][row], books.capex[kind][:, row]
         self.lead = int(case.variables[f"{capacity.dim}_lead_years"].values[row])
         self.serving, self.ordered = books.plan[:, self.place], self.decided("ordered")
-        self.had, self.built = bool(existing(case, kind)[:, row].any()), self.ordered.sum() > NOISE
+        self.had, self.built = bool(books.existing[kind][row]), self.ordered.sum() > NOISE
         self.offered = not (kind in PROJECTS and self.had) and not np.isnan(self.capex).all()
         self.premium = books.premiums[kind][:, row] if kind in books.premiums else 0.0
         self.unit = "MWh" if capacity.unit == "MWh" else "MW"

@@ -12,7 +12,7 @@ from gtep_cli.solver.benders.master import Horizon, Master
 from gtep_cli.solver.problem.block import Costs
 
 # Raise this whenever the records of a search change their meaning, or a fault that gave false cuts is fixed.
-_EDITION = 1
+_EDITION = 2
 
 
 def operation_digest(master: Master, horizon: Horizon) -> str:

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stage:
-    """`done` of `total` steps of some work are finished; a total of 0 means that it has no steps."""
+    """`done` of `total` steps of some work are finished; a total of 0 means that it has no steps.
+
+    Work that is a search of its own gives its `gap` after each round.
+    """
 
     name: str
     done: int = 0
     total: int = 0
+    gap: float | None = None
 
 
 @dataclass(frozen=True)

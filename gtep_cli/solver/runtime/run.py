@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from gtep_cli.solver.problem.block import Block
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.runtime.events import Event, Listener, Stage
+from gtep_cli.solver.runtime.events import Event, Listener, Round, Stage
 from gtep_cli.solver.runtime.settings import Settings
 from gtep_cli.solver.runtime.workers import Workers
 
@@ -32,8 +32,8 @@ class Run:
         """With its progress told as one stage, so that its rounds are not taken for those of the plan."""
 
         def tell(event: Event) -> None:
-            if isinstance(event, Stage):
-                self.tell(Stage(stage))
+            if isinstance(event, Stage | Round):
+                self.tell(Stage(stage, gap=event.gap))
 
         self.tell(Stage(stage))
         return replace(self, tell=tell)

@@ -19,7 +19,7 @@ from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import OutOfTimeError
-from gtep_cli.solver.runtime.events import gap
+from gtep_cli.solver.runtime.events import Stage, gap
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.build import Years
 from gtep_cli.solver.year.coarse_steps import coarse_years, resolutions
@@ -154,6 +154,7 @@ class YearBenders(Rounds):
                 search.gaps = []
                 return
             self._operate(trial, run, may_win=False)
+            run.tell(Stage("", gap=gap(search.centre_cost, search.lower)))
 
     def _confirming(self, run: Run) -> Trial | None:
         """The plan that an earlier search ended with."""
