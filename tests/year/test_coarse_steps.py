@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gtep_cli import load_case, solve
+from gtep_cli.cli.progress import listener
 from gtep_cli.solver.problem.first_stage import build_first_stage
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.year import coarse_steps
@@ -46,6 +47,21 @@ def test_coarse_steps_pay_for_the_starts_that_their_means_show(
     fuel, starts = 8760 * sum(day) / 4, 365 * 500
     assert_proven(solve(case, commitment="relaxed", **CLOSE), fuel + starts)
     assert bounds == [pytest.approx(fuel + starts_seen * starts, rel=2e-4)]
+
+
+def test_a_log_shows_the_gap_on_coarse_steps_apart_from_the_rounds(
+    span_case, periods_only, coarse_bounds, capsys
+):
+    coarse_bounds(12)
+    case = span_case(
+        steps={"load": [0, 0, 0, 10] * 4},
+        zones="zone,demand_mw\nA,load",
+        thermal="name,zone,units,min_mw,max_mw,variable_cost\nplant,A,1,0,10,1",
+    )
+    with listener(quiet=False) as tell:
+        solve(case, commitment="relaxed", progress=tell, **CLOSE)
+    log = capsys.readouterr().err
+    assert log.rindex("Starting on coarse steps of 12 h: gap ") < log.index("round   1 ")
 
 
 def test_a_coarse_period_finds_its_links_where_the_real_one_has_them(tmp_path, daily_periods):

@@ -36,7 +36,7 @@ class Books:
         self.places, self.plan = positions(case), plan_array(case, self.data)
         self.capex = {kind: _by_year(case, unit_capex(case, kind)) for kind in CAPACITIES}
         self.unit_sizes = {kind: unit_size(case, kind) for kind in CAPACITIES}
-        self.existing = {kind: existing(case, kind).any(axis=0) for kind in CAPACITIES}
+        self.existing = {kind: np.asarray(existing(case, kind).any(axis=0)) for kind in CAPACITIES}
         self.premiums = dict(_premiums(result))
 
 
