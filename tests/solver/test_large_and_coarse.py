@@ -10,7 +10,7 @@ from tests.year.conftest import daily_periods, periods_only, span_case  # noqa: 
 
 def test_a_store_with_no_power_limit_may_earn_by_charging(span_case, periods_only, monkeypatch):  # noqa: F811
     # On coarse steps it could trade without end between the two halves of a step.
-    monkeypatch.setattr("gtep_cli.solver.year.coarse_steps.RESOLUTIONS", [Resolution(12, 0.005, 0)])
+    monkeypatch.setattr("gtep_cli.solver.year.coarse_steps.RESOLUTIONS", [Resolution(12, 0.005, 0, True)])
     case = span_case(
         steps={"price": [10, 30] * 8, "rebate": [-10, -30] * 8},
         zones="zone,demand_mw\nA,2",

@@ -1,4 +1,4 @@
-"""The search on coarse steps only relaxes the real ones, and keeps what starts cost."""
+"""The search on coarse steps only relaxes the real ones, and learns from them what it misses."""
 
 import numpy as np
 import pytest
@@ -7,10 +7,12 @@ from gtep_cli import load_case, solve
 from gtep_cli.cli.progress import listener
 from gtep_cli.solver.problem.first_stage import build_first_stage
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year import coarse_steps
+from gtep_cli.solver.runtime.events import Stage
+from gtep_cli.solver.year import coarse_steps, loop
 from gtep_cli.solver.year.build import build_years
-from gtep_cli.solver.year.coarse_steps import Resolution
+from gtep_cli.solver.year.coarse_steps import CoarseSteps, Resolution
 from gtep_cli.solver.year.loop import YearBenders
+from gtep_cli.solver.year.period_cut import period_cut
 from tests.year.made_up import CLOSE, assert_proven
 from tests.year.test_random_spans import SEEDS, assert_periods_agree, random_span
 
@@ -24,8 +26,8 @@ def coarse_bounds(monkeypatch):
         relax(self, target)
         bounds.append(self.search.lower)
 
-    def on(*hours):
-        monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(each, 1e-4, 0) for each in hours])
+    def on(hours):
+        monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(hours, 1e-4, 0, correct=False)])
         return bounds
 
     monkeypatch.setattr(YearBenders, "_relax", recorded)
@@ -64,23 +66,74 @@ def test_a_log_shows_the_gap_on_coarse_steps_apart_from_the_rounds(
     assert log.rindex("Starting on coarse steps of 12 h: gap ") < log.index("round   1 ")
 
 
-def test_a_coarse_period_finds_its_links_where_the_real_one_has_them(tmp_path, daily_periods):
-    case = load_case(random_span(8, tmp_path))
-    years = build_years(case, build_first_stage(case).reach, Clock())
-    for real, coarse in zip(
-        years.blocks[0].periods, coarse_steps.coarse_years(years, 4)[0].periods, strict=True
-    ):
-        assert len(coarse.block.columns) < len(real.block.columns)
-        assert (coarse.block.columns[coarse.levels[1]] == real.block.columns[real.levels[1]]).all()
-        assert not (
-            coarse.block.plan_rows[-real.links :] - real.block.plan_rows[-real.links :]
-        ).count_nonzero()
+@pytest.fixture
+def looking_ahead(monkeypatch):
+    """Every round but the first looks ahead, however small the case and its gap."""
+    monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(8, 0.02, 0, correct=True)])
+    monkeypatch.setattr(loop, "_TOO_NEAR", 0)
+    monkeypatch.setattr(loop, "_PAYING", np.inf)
 
 
-@pytest.mark.thorough
+@pytest.mark.parametrize("seed", [2, 8])
+def test_corrected_steps_are_exact_at_their_reference_and_never_overstate(tmp_path, daily_periods, seed):
+    case = load_case(random_span(seed, tmp_path))
+    first, random = build_first_stage(case), np.random.default_rng(seed)
+    years = build_years(case, first.reach, Clock())
+    year, steps = years.blocks[0], CoarseSteps(years, Resolution(8, 0, 0, correct=True))
+    low, high = (end[year.year] for end in first.reach)
+
+    def drawn():
+        plan = random.uniform(low, np.minimum(high, low + 50))
+        lower, upper = year.rules.bounds(plan)
+        lower, upper = np.maximum(lower, -1e4), np.minimum(upper, 1e4)
+        return np.append(plan, random.uniform(lower, np.maximum(lower, upper))[year.links_of[1]])
+
+    def answer(given, coarse=None):
+        basis = np.zeros(1, np.uint8)
+        return period_cut(year.periods[1], given, year.sibling, year.penalties, basis, 0, coarse, Clock())
+
+    points = [(given, found) for given in (drawn() for _ in range(8)) if (found := answer(given)).cost]
+    assert len(points) >= 3
+    reference, real = points[0]
+    plain, noise = steps.years(Clock())[0].coarse[1], 1e-7 * abs(real.cost.value)
+    steps.note(0, [real.duals if number == 1 else None for number in range(len(year.periods))])
+    corrected = steps.years(Clock())[0].coarse[1]
+    assert plain.mean.shape[0] < corrected.mean.shape[0] < len(real.duals)
+    assert answer(reference, plain).cost.value < real.cost.value - 100 * noise
+    assert answer(reference, corrected).cost.value == pytest.approx(real.cost.value, abs=noise)
+    for given, _ in points:
+        cut = answer(given, corrected).cost
+        for other, found in points:
+            assert cut.value + cut.slopes @ (other - given) <= found.cost.value + noise
+
+
+# Demand peaks in one step, which a mean over four hides.
+PEAKY = {
+    "steps": {"load": [4, 4, 4, 12, 4, 4, 5, 4, 3, 9, 4, 4, 4, 4, 4, 4]},
+    "zones": "zone,demand_mw\nA,load",
+    "thermal": "name,zone,units,max_mw,max_units,variable_cost,capex_per_kw\n"
+    "base,A,0,1,20,10,300\npeaker,A,0,1,20,100,20",
+}
+
+
+def test_a_look_ahead_finds_the_peak_and_goes_on_the_same_after_a_stop(
+    span_case, periods_only, looking_ahead, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(24, 0.02, 0, correct=True)])
+    case, options = span_case(**PEAKY), CLOSE | {"commitment": "relaxed"}
+    straight = solve(case, **options)
+    # Four base units run all the time, but for one step; the peakers make 14 MW in all.
+    fuel = 8760 / 16 * (63 * 10 + 14 * 100)
+    assert_proven(straight, 4 * 300e3 + 8 * 20e3 + fuel)
+    solve(case, tmp_path / "out", max_iterations=1, **options)
+    events = []
+    resumed = solve(case, tmp_path / "out", resume=True, progress=events.append, **options)
+    stages = [event.name for event in events if isinstance(event, Stage)]
+    assert stages.index("Looking ahead on coarse steps of 24 h") < stages.index("Subproblems")
+    assert resumed.summary["iterations"] == straight.summary["iterations"]
+    assert resumed.summary["total_cost"] == pytest.approx(straight.summary["total_cost"])
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_level_bounds_the_one_piece_optimum(tmp_path, daily_periods, coarse_bounds, seed):
-    bounds = coarse_bounds(8, 4, 2)
-    optimum = assert_periods_agree(random_span(seed, tmp_path), replay=False)
-    # Any further searches are for scenarios that have no weight in the plan.
-    assert max(bounds[:3], default=-np.inf) <= optimum + 1e-7 * max(abs(optimum), 1)
+def test_looking_ahead_and_one_piece_agree(tmp_path, daily_periods, looking_ahead, seed):
+    assert_periods_agree(random_span(seed, tmp_path), replay=False)

@@ -94,6 +94,11 @@ class MasterSolver:
             gap=run.settings.target_gap / 50, tolerance=tolerance, heuristics=False, scaled=True
         )
 
+    @property
+    def has_projects(self) -> bool:
+        """Whether anything must be whole."""
+        return bool(len(self._whole))
+
     def relaxed(self, projects: np.ndarray | None = None) -> Outcome:
         """The optimum with fractions allowed, or with the whole projects and units of a point."""
         return self._solve(self._relaxed(projects))

@@ -89,6 +89,8 @@ class Phases:
         if search.best is None:
             return None
         optimum = self.master.relaxed(search.best.point)
+        if not self.master.has_projects:
+            search.prove(optimum.bound)
         if not optimum.objective < self._worthwhile():
             return None
         return Trial(Phase.POLISHING, self.around(search.best, optimum, keep_projects=True))

@@ -78,6 +78,8 @@ class Search:
     known: list[Tried] = field(default_factory=list)
     # Whether its cuts are those of a whole search, and so spare a later one its start.
     informed: bool = False
+    # The rounds after which it has stalled, if that is sooner than for most searches.
+    patience: int | None = None
 
     @property
     def upper(self) -> float:
@@ -114,10 +116,11 @@ class Search:
     def stalls(self, open_gap: float) -> bool:
         """Note a round's gap. While there is none to judge by, the search gets ten times as long."""
         self.gaps.append(float(open_gap))
+        rounds = self.patience or STALL_ROUNDS
         if np.isinf(open_gap):
-            stalled = len(self.gaps) > 10 * STALL_ROUNDS
+            stalled = len(self.gaps) > 10 * rounds
         else:
-            stalled = len(self.gaps) > STALL_ROUNDS and open_gap >= 0.9 * self.gaps[-1 - STALL_ROUNDS]
+            stalled = len(self.gaps) > rounds and open_gap >= 0.9 * self.gaps[-1 - rounds]
         if stalled:
             self.gaps = []
         return stalled

@@ -25,7 +25,9 @@ class PlanBounds:
 
     def prices(self, plan: np.ndarray, in_force: np.ndarray, price: np.ndarray, sign: int) -> np.ndarray:
         """Each column's `price` goes to one of its bounds that is in force."""
-        tight = np.flatnonzero(sign * self.at(plan) >= sign * in_force[self.column])
+        tight = np.flatnonzero(
+            (sign * self.at(plan) >= sign * in_force[self.column]) & (price != 0)[self.column]
+        )
         columns, first = np.unique(self.column[tight], return_index=True)
         prices = np.zeros(len(self.column))
         prices[tight[first]] = price[columns]
@@ -86,7 +88,12 @@ class Block:
         return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
     def slopes(
-        self, plan: np.ndarray, program: Program, cost: np.ndarray, duals: np.ndarray, periods: Periods
+        self,
+        plan: np.ndarray,
+        program: Program,
+        cost: np.ndarray,
+        duals: np.ndarray,
+        periods: Periods | None = None,
     ) -> np.ndarray:
         """How the optimum of `program = at(plan)` changes with the plan, over (period, asset)."""
         reduced = cost - duals @ program.matrix
@@ -94,6 +101,9 @@ class Block:
         reduced[np.abs(reduced) < _RESIDUE] = 0
         least = self.at_least.prices(plan, program.lower, reduced.clip(min=0), 1)
         most = self.at_most.prices(plan, program.upper, reduced.clip(max=0), -1)
+        if periods is None:
+            rows = least @ self.at_least.per_asset + most @ self.at_most.per_asset - duals @ self.plan_rows
+            return rows[None]
         parts = (
             (periods.of_column[self.at_least.column], least, self.at_least.per_asset),
             (periods.of_column[self.at_most.column], most, self.at_most.per_asset),

@@ -4,12 +4,13 @@ Each step's rows are averaged, and columns that have become alike are merged. Th
 dispatch satisfies what is left, so a bound or a cut from the coarse operation holds for the hourly one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
+from gtep_cli.solver.lp.averaged import Averaging
 from gtep_cli.solver.lp.layout import Layout
 from gtep_cli.solver.lp.program import Program, alike, members, without_residue
 from gtep_cli.solver.problem.block import Block, Costs, PlanBounds
@@ -38,24 +39,6 @@ class Changes:
     passed: np.ndarray
     following: np.ndarray
 
-    @classmethod
-    def of(cls, layout: Layout, hours: int, names: Sequence[str]) -> "Changes":
-        """Over the places of a layout in which each day follows on from the one before."""
-        passed, following = np.zeros(layout.size), first_of_steps(layout, hours)
-        for place in (layout.places[name] for name in names if name in layout.places):
-            hour = np.arange(place.sizes["hour"])[:, None]
-            length = np.minimum(hours, len(hour) - hour // hours * hours)
-            passed[place.values] = hour % hours / length
-            following[place.values] += length * place.shape[-1]
-        rows = np.flatnonzero(layout.marks(names))
-        return cls(rows, passed[rows], following[rows])
-
-    def among(self, places: np.ndarray) -> "Changes":
-        """Over the rows that have these places."""
-        rows = np.flatnonzero(np.isin(places, self.rows))
-        at = self.rows.searchsorted(places[rows])
-        return Changes(rows, self.passed[at], self.following[at])
-
 
 _NO_CHANGES = Changes(np.zeros(0, int), np.zeros(0), np.zeros(0, int))
 
@@ -68,15 +51,22 @@ def coarsen(operations: Operations, hours: int) -> Iterator[Block]:
     days = days_of(operations.columns)
     for block in operations.blocks:
         linking = Periods.of(block.program.matrix, days[block.columns]).linking
-        yield coarse_block(block, row_steps[block.rows], column_steps[block.columns], linking)
+        yield _coarse_block(block, row_steps[block.rows], column_steps[block.columns], linking)
 
 
-def coarse_block(
-    block: Block, row_step: np.ndarray, step: np.ndarray, linking: np.ndarray, changes: Changes = _NO_CHANGES
-) -> Block:
-    """Rows and columns stay in their order, by which a period finds those of its links."""
+def averaging(
+    block: Block, row_step: np.ndarray, step: np.ndarray, linking: np.ndarray, changes: Changes
+) -> Averaging:
+    """For a block that is solved in coarse steps, but answers for its own."""
+    mean = _averaged_rows(block, row_step, step, linking, changes)[1]
+    matrix = sparse.csc_array(without_residue(mean @ block.program.matrix))
+    columns, kinds = alike(matrix.T, step)
+    return Averaging(mean, kinds.tocsc().indices.astype(np.int32), matrix[:, columns])
+
+
+def _coarse_block(block: Block, row_step: np.ndarray, step: np.ndarray, linking: np.ndarray) -> Block:
     program, costs = block.program, block.costs
-    rows, row_mean = _averaged_rows(block, row_step, step, linking, changes)
+    rows, row_mean = _averaged_rows(block, row_step, step, linking, _NO_CHANGES)
     matrix = without_residue(row_mean @ program.matrix)
     columns, merged = alike(matrix.T, step, costs.price_of, costs.weight)
     columns, merged = np.sort(columns), merged[np.argsort(columns)]

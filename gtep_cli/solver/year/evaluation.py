@@ -37,9 +37,10 @@ class Attempt:
     def given(self) -> list[np.ndarray]:
         return [np.append(self.plan, links) for links in self.links]
 
-    def warm_start(self, period: int) -> tuple[np.ndarray, int]:
-        """Its basis, and the pivots that finding it took."""
-        return self.start.bases[period], self.start.from_own[period]
+    def method(self, period: int, run: Run) -> tuple:
+        """Its basis, the pivots that finding it took, and its coarse steps if it is operated on those."""
+        coarse = self.year.coarse and run.share(self.year.coarse[period])
+        return self.start.bases[period], self.start.from_own[period], coarse
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def no_bases(year: Year, links: np.ndarray) -> Memory:
 
 def operate(attempts: list[Attempt], run: Run) -> list[Outcome]:
     tasks = {
-        (a, p): (run.share(period), given, each.year.sibling, each.penalties, *each.warm_start(p))
+        (a, p): (run.share(period), given, each.year.sibling, each.penalties, *each.method(p, run))
         for a, each in enumerate(attempts)
         for p, (period, given) in enumerate(zip(each.year.periods, each.given, strict=True))
     }

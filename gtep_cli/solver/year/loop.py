@@ -1,20 +1,17 @@
 """Benders decomposition of years in order. The master knows each year through its outline."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.master import Master
-from gtep_cli.solver.benders.master_solver import MasterSolver
-from gtep_cli.solver.benders.phases import Phase, Phases, Trial, point_of
+from gtep_cli.solver.benders.phases import Phase, Phases, Trial
 from gtep_cli.solver.benders.rounds import Rounds
 from gtep_cli.solver.benders.scaling import Scaled
 from gtep_cli.solver.benders.search import Search, Tried
-from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
@@ -22,43 +19,38 @@ from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Stage, gap
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.build import Years
-from gtep_cli.solver.year.coarse_steps import coarse_years, resolutions
+from gtep_cli.solver.year.choosing import Chooser
+from gtep_cli.solver.year.coarse_steps import CoarseSteps
 from gtep_cli.solver.year.extremes import Extremes
 from gtep_cli.solver.year.outlines import Outlines
-from gtep_cli.solver.year.trials import Trials, aim
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.trials import Trials
 
-Choice = Callable[[Phases], Trial]
-# With more links than this in all, the master is too slow to hold the outlines, and gets their cuts instead.
-_MOST_LINKS = 20_000
-# A trial is then operated once the outlines add less than this share of the gap to what was expected of it.
-_FORESEEN, _MOST_SCREENINGS = 0.1, 40
 # The search leaves this share of the gap for the rules that reach from one period into the next.
 _SEAMS = 0.15
 # A search on the extreme scenarios leaves this share for what the others cost beyond their mix.
 _MIXING = 0.3
+# Within this gap, what even corrected coarse steps miss outweighs what a search on them would find.
+_TOO_NEAR = 0.0025
+# Rounds look ahead for as long as each leaves less than this share of the gap.
+_PAYING = 0.7
+# A look ahead aims at this share of the gap, within these limits: a share of the goal, and a gap.
+_AHEAD, _LEAST_AHEAD, _MOST_AHEAD = 0.3, 0.6, 0.002
+# It stalls soon, since its steps may know less than the cuts do already.
+_PATIENCE = 6
 
 
-class _DearRounds(Phases):
-    """A round takes far longer than the integer master, which therefore makes every choice of projects."""
-
-    aim = staticmethod(aim)
-
-    def polished(self) -> bool:
-        return False
-
-    def rounding(self) -> Trial:
-        if self.search.fractional:
-            return super().rounding()
-        self.search.choose(point := point_of(self.integer_optimum()))
-        return Trial(Phase.ROUNDING, point)
-
-    def swapping(self) -> None:
-        return None
-
-
+@dataclass
 class _CoarseSearch(Search):
-    """Its plans cost less than they will on the real steps, so a bound may well pass them."""
+    """Its plans cost less than they will on the real steps, so a bound may well pass them.
+
+    It is over once the bound is `enough` for the search on those.
+    """
+
+    enough: float = np.inf
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.lower >= self.enough else super().gap
 
     def prove(self, bound: float) -> None:
         self.lower = self.proven = max(self.lower, bound)
@@ -68,10 +60,12 @@ class YearBenders(Rounds):
     def __init__(self, first: FirstStage, years: Years, run: Run) -> None:
         super().__init__(Master(first, years, paper=False), run)
         self.goal *= 1 - _SEAMS * years.has_seams
-        self._years, self._outlined = years, np.zeros(0)
-        self._together = sum(len(year.rules.lower) for year in years.blocks) <= _MOST_LINKS
-        self.outlines = Outlines(self.master, self._years.blocks)
-        self._trials, self._warm = Trials(self.outlines), WarmStart()
+        self._years, self.outlines = years, Outlines(self.master, years.blocks)
+        self._steps = CoarseSteps.of(years)
+        self._trials = Trials(self.outlines, self._steps)
+        self._chooser = Chooser(self.outlines, self._trials)
+        # Those of a plan that is to be confirmed.
+        self._links: list[np.ndarray] | None = None
         # The search on the scenarios with extreme prices, if this one began with that.
         self.prelude: tuple[Extremes, YearBenders] | None = None
 
@@ -82,16 +76,16 @@ class YearBenders(Rounds):
     def _load(self, checkpoint: Checkpoint) -> None:
         self.outlines.load(checkpoint)
         self._trials.load(checkpoint)
+        if self._steps:
+            self._steps.load(checkpoint)
+
+    def _checkpoint(self) -> None:
+        if self._steps:
+            self._steps.save(self._run.checkpoint)
+        super()._checkpoint()
 
     def scaled(self) -> Scaled:
-        return Scaled.of(*self._master_with(self.search.cuts), self.search.scale)
-
-    def _master_with(self, cuts: Cuts) -> tuple[Master, Cuts]:
-        """The master that holds the outlines, or else that which knows them by these `cuts`."""
-        if not self._together:
-            return self.master, cuts
-        master = self.outlines.in_master(0 * self._trials.loans)
-        return master, Cuts.none(len(master.units))
+        return Scaled.of(*self._chooser.master_with(self.search.cuts), self.search.scale)
 
     def _start(self, _: Tried | None) -> Search:
         extremes = Extremes.of(self._years)
@@ -116,39 +110,62 @@ class YearBenders(Rounds):
         return search
 
     def _from_coarse_steps(self) -> Search:
-        """Search in long steps, and then in shorter ones. Their cuts and bounds hold for the real steps.
-
-        Projects are only made whole on the last, since which are best turns on the peaks.
-        """
-        run, ladder = self._coarse_run(), list(resolutions(self._years))
-        search: Search = _CoarseSearch(Cuts.none(len(self.master.units)))
-        with suppress(OutOfTimeError):
-            for resolution in ladder:
-                if years := coarse_years(self._years, resolution.hours):
-                    search = _following(search, _CoarseSearch)
-                    rounds = self._on(years, search, run, resolution.hours)
-                    rounds._relax(max(resolution.gap, self.goal / 2))
-                    if resolution is ladder[-1] and self.master.program.whole.any():
-                        rounds.goal, search.fractional = max(resolution.gap, self.goal), False
-                        rounds.improve()
-        search = _following(search, Search)
-        if search.centre and not self.master.first.is_whole(search.centre.point):
+        """Search in long steps first. Their cuts and their bound hold for the real steps."""
+        coarse = _CoarseSearch(Cuts.none(len(self.master.units)))
+        if steps := self._steps:
+            with suppress(OutOfTimeError):
+                rounds = self._on(steps, coarse, self._coarse_run(), "Starting on")
+                rounds._relax(max(steps.resolution.gap, self.goal / 2))
+                if self.master.program.whole.any():
+                    rounds.goal, coarse.fractional = max(steps.resolution.gap, self.goal), False
+                    rounds.improve()
+        search, start = Search(coarse.cuts), coarse.best or coarse.centre
+        search.prove(coarse.lower)
+        if start and self.master.first.is_whole(start.point):
+            search.centre = replace(_without_bases(start), cost=np.inf, costs=np.nan * start.costs)
+            search.queue = [start.point]
+        elif start:
             # The first round must give a plan.
-            search.centre, search.queue = search.centre.as_start(), []
+            search.centre = start.as_start()
         return search
 
-    def _on(self, years: list[Year], search: Search, run: Run, hours: int) -> "YearBenders":
-        """Rounds on coarse years, which teach the same outlines, and are neither shown nor saved."""
-        rounds, run = copy(self), replace(run, checkpoint=Checkpoint(), shared={})
-        rounds._years, rounds.search, rounds._final = replace(self._years, blocks=years), search, np.inf
-        rounds._run = run.shown_as(f"Starting on coarse steps of {hours} h")
+    def _looking_ahead(self, run: Run) -> Trial | None:
+        """The best plan of a search on coarse steps, which the last duals on the real ones correct."""
+        search, steps, gaps = self.search, self._steps, [done.gap for done in self.search.rounds[-2:]]
+        paying = len(gaps) == 1 or (len(gaps) == 2 and gaps[1] < _PAYING * gaps[0])
+        if not (steps and steps.corrected and paying and search.gap > _TOO_NEAR):
+            return None
+        best, centre = (tried and _without_bases(tried) for tried in (search.best, search.centre))
+        ahead = _CoarseSearch(search.cuts, [], best, best or centre, None, search.lower, search.lower)
+        ahead.fractional, ahead.choices, ahead.patience = search.fractional, search.choices, _PATIENCE
+        if best:
+            ahead.enough = best.cost - 0.99 * self.goal * max(abs(best.cost), 1)
+        # The plan must still be operated on the real steps.
+        clock = run.clock.keeping(1.5 * search.rounds[-1].subproblem_seconds)
+        with suppress(OutOfTimeError):
+            rounds = self._on(steps, ahead, replace(run, clock=clock), "Looking ahead on")
+            rounds.goal = max(_LEAST_AHEAD * self.goal, min(_AHEAD * search.gap, _MOST_AHEAD))
+            rounds.improve()
+        search.cuts, search.fractional, search.choices = ahead.cuts, ahead.fractional, ahead.choices
+        search.prove(ahead.lower)
+        if ahead.best is None or ahead.best is best:
+            return None
+        self._links = [memory.links for memory in ahead.best.memories]
+        return self._chooser.confirming(ahead.best.point, run)
+
+    def _on(self, steps: CoarseSteps, search: Search, run: Run, doing: str) -> "YearBenders":
+        """Rounds on coarse steps, which teach the same outlines, and are neither shown nor saved."""
+        rounds, run = copy(self), replace(run, checkpoint=Checkpoint(), shared=dict(run.shared))
+        rounds._run = run.shown_as(f"{doing} coarse steps of {steps.resolution.hours} h")
+        rounds._years = replace(self._years, blocks=steps.years(run.clock))
+        rounds._steps, rounds.search, rounds._final, rounds.stalled = None, search, np.inf, False
         return rounds
 
     def _relax(self, target: float) -> None:
         """Solve with fractions of projects."""
         search, run = self.search, self._run
         while True:
-            trial = self._confirming(run) or self._foreseen(search, run, target, _fractional)
+            trial = self._chooser.foreseen(search, run, target, _fractional)
             cost = search.centre_cost
             if gap(cost, search.lower) <= target or search.stalls(cost - search.lower):
                 search.gaps = []
@@ -156,76 +173,24 @@ class YearBenders(Rounds):
             self._operate(trial, run, may_win=False)
             run.tell(Stage("", gap=gap(search.centre_cost, search.lower)))
 
-    def _confirming(self, run: Run) -> Trial | None:
-        """The plan that an earlier search ended with."""
-        if not self.search.queue:
-            return None
-        self._outlined = self.outlines.cuts(point := self.search.queue.pop(), run)[1]
-        return Trial(Phase.CONFIRMING, point)
-
     def _choose(self, run: Run, last: bool) -> Trial:
-        if trial := self._confirming(run):
+        if self.search.queue:
+            centre = self.search.centre
+            self._links = [memory.links for memory in centre.memories] if centre else None
+            return self._chooser.confirming(self.search.queue.pop(), run)
+        if trial := self._looking_ahead(run):
             return trial
         if self.search.rounds and not self._trials.near_limit:
             # Rounding takes a round, so it waits until the plan may be the final one.
             self.search.round_at = -np.inf
         elif self.search.round_at == -np.inf:
             self.search.round_at = np.inf
-        return self._foreseen(self.search, run, self.goal, lambda phases: phases.next_trial(last))
-
-    def _foreseen(self, search: Search, run: Run, target: float, choose: Choice) -> Trial:
-        """The first trial of which the master knows about as much as the outlines do."""
-        for count in range(1, 10 * _MOST_SCREENINGS):
-            # A trial that is passed over must not move the search on to its next phase.
-            master, cuts = self._master_with(search.cuts)
-            ahead = replace(search, cuts=cuts, gaps=list(search.gaps))
-            trial = choose(_DearRounds(MasterSolver(master, ahead, run, self._warm), ahead, target))
-            search.prove(ahead.lower)
-            search.choices = ahead.choices
-            if gap(search.upper, search.lower) <= target:
-                break
-            if self._together and trial.phase is Phase.ROUNDING:
-                trial = self._with_margin(trial, ahead, run)
-            if self._screened(search, trial, target, run) or (count >= _MOST_SCREENINGS and self._operable):
-                break
-        search.fractional, search.round_at, search.gaps = ahead.fractional, ahead.round_at, ahead.gaps
-        return trial
-
-    def _with_margin(self, trial: Trial, search: Search, run: Run) -> Trial:
-        """Other sizes for a rounded plan's projects, with which it should need no loans."""
-        if search.centre is None or not np.isfinite(open_gap := search.centre_cost - search.lower):
-            return trial
-        solver = MasterSolver(self.outlines.in_master(self._trials.loans), search, run, self._warm)
-        if (optimum := solver.relaxed(trial.point)).values is None:
-            return trial
-        level = aim(optimum.objective + open_gap, optimum.objective)
-        return replace(
-            trial, point=solver.in_level_set(level, search.centre.point, optimum.values, keep_projects=True)
-        )
-
-    def _screened(self, search: Search, trial: Trial, target: float, run: Run) -> bool:
-        """Give the master the outlines' cuts at a trial, and say whether that is still worth operating."""
-        cuts, self._outlined = self.outlines.cuts(trial.point, run)
-        before = self.master.estimated(search.cuts, trial.point)
-        search.cuts += cuts.without(search.cuts)
-        if not self._operable or trial.phase is Phase.PROBING:
-            return False
-        added = self.master.estimated(search.cuts, trial.point) - before
-        best = search.centre_cost if trial.phase in (Phase.FRACTIONAL, Phase.ROUNDING) else search.upper
-        open_gap = max(best, self.outlines.total(trial.point, self._outlined)) - search.lower
-        return self._together or not added > _FORESEEN * max(open_gap, target * search.scale)
-
-    @property
-    def _operable(self) -> bool:
-        return not np.isposinf(self._outlined).any()
+        return self._chooser.foreseen(self.search, run, self.goal, lambda phases: phases.next_trial(last))
 
     def _operate(self, trial: Trial, run: Run, may_win: bool = True) -> None:
-        if self._operable:
-            centre = self.search.centre if trial.phase is Phase.CONFIRMING else None
-            links = [memory.links for memory in centre.memories] if centre else None
-            self._trials.operate(
-                self._years.blocks, self.search, trial.point, self._outlined, run, links, may_win
-            )
+        if self._chooser.operable:
+            links, outlined = self._links if trial.phase is Phase.CONFIRMING else None, self._chooser.outlined
+            self._trials.operate(self._years.blocks, self.search, trial.point, outlined, run, links, may_win)
 
     def _reserve(self, round_seconds: float) -> float:
         """A year's last pass takes its periods one after another, so one year keeps one worker busy."""
@@ -234,16 +199,11 @@ class YearBenders(Rounds):
         return idle * cold * (3 if settings.commitment == "integer" else 1) + 1
 
 
-def _following(coarse: Search, kind: type[Search]) -> Search:
-    """A search on finer steps, which begins at the best plan and links of this one."""
-    search, start = kind(coarse.cuts), coarse.best or coarse.centre
-    search.prove(coarse.lower)
-    if start:
-        none = np.zeros(0)
-        memories = [Memory(none, none, none, memory.links) for memory in start.memories]
-        search.centre = replace(start, cost=np.inf, costs=np.nan * start.costs, memories=memories)
-        search.queue = [start.point]
-    return search
+def _without_bases(tried: Tried) -> Tried:
+    """For a search on other steps."""
+    none = np.zeros(0)
+    memories = [Memory(none, none, none, memory.links, memory.penalty) for memory in tried.memories]
+    return replace(tried, memories=memories)
 
 
 def _fractional(phases: Phases) -> Trial:

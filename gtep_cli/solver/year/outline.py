@@ -87,6 +87,14 @@ class Outline:
             self._basis = np.concatenate([before, rows[kept], np.ones(len(found), bool), after])
         self.cuts, self._solver = replace(self.cuts, idle=self.cuts.idle + 1).part(kept) + new, None
 
+    def above(self, given: list[np.ndarray], answers: list[PeriodAnswer]) -> float:
+        """By how much the cuts price the periods above these answers."""
+        cuts, known = self.cuts, np.full(len(answers), -np.inf)
+        values = (cuts.slopes * np.array(given)[cuts.period]).sum(axis=1) - cuts.limit
+        np.maximum.at(known, cuts.period[cuts.costed], values[cuts.costed])
+        found = [np.inf if answer.cost is None else answer.cost.value for answer in answers]
+        return float((known - found).clip(min=0).sum())
+
     def answer(self, plan: np.ndarray, clock: Clock) -> Answer:
         """As a block's answer. While the cuts set no lower limit on the cost, its value is NaN."""
         status, solver = self._solved(plan, clock)

@@ -6,9 +6,9 @@ import numpy as np
 
 from gtep_cli.solver import lp
 from gtep_cli.solver.lp import Solver, Status
+from gtep_cli.solver.lp.averaged import Averaged, Averaging
 from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.problem.duals import pack
-from gtep_cli.solver.problem.periods import Periods
 from gtep_cli.solver.problem.subproblems import SEED_SIZE, least_violation, require_optimal
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.year.period import Penalties, Period
@@ -33,6 +33,7 @@ class PeriodAnswer:
     """`cost` includes the price of its `misses`, which lie over (short or over, link).
 
     Links that cannot be met have a `violation`. A period that cannot be operated at all has no cost.
+    The `duals` of all its rows are only given from its real steps.
     """
 
     cost: Tangent | None
@@ -40,6 +41,7 @@ class PeriodAnswer:
     misses: np.ndarray
     basis: np.ndarray
     pivots: int
+    duals: np.ndarray | None = None
 
 
 def noise(links: np.ndarray) -> np.ndarray:
@@ -53,24 +55,36 @@ def period_cut(
     penalties: Penalties,
     basis: np.ndarray,
     last_pivots: int,
+    averaging: Averaging | None,
     clock: Clock,
 ) -> PeriodAnswer:
+    """With an `averaging`, it is operated on coarse steps."""
     block, program = period.block, period.priced(given, sibling, penalties.prices)
     lacking = (given == 0) & (np.arange(len(given)) < len(given) - period.links)
     seeded = (
         period.priced(given + SEED_SIZE * lacking, sibling, penalties.prices) if lacking.any() else program
     )
-    options = lp.Options(fewest_pivots=last_pivots > _MANY_PIVOTS * len(program.row_lower))
-    solver = _solved(lp.load(seeded.relaxed(), block.names[sibling], clock, options), program, basis)
-    if solver is None:
+    rows = len(program.row_lower) if averaging is None else averaging.mean.shape[0]
+    setting = block.names[sibling], clock, lp.Options(fewest_pivots=last_pivots > _MANY_PIVOTS * rows)
+    solver: Solver | Averaged = (
+        lp.load(seeded.relaxed(), *setting) if averaging is None else Averaged(seeded, averaging, *setting)
+    )
+    status = _solved(solver, program, basis)
+    if status is Status.UNBOUNDED and averaging:
+        # The rows that limit what it earns were averaged away.
+        real = period_cut(period, given, sibling, penalties, 0 * basis, 0, None, clock)
+        return replace(real, basis=basis, duals=None)
+    if status is Status.INFEASIBLE:
         solver = least_violation(block, program, clock)
         violation = _tangent(period, given, replace(program, cost=0 * program.cost), solver)
         return PeriodAnswer(None, violation, np.zeros(period.misses.shape), basis, 0)
+    require_optimal(status, solver.name)
 
     def answer() -> PeriodAnswer:
         cost = _tangent(period, given, solver.program, solver, block.cost_unit, block.settled_cost[sibling])
         misses = solver.values()[period.misses].clip(min=0)
-        return PeriodAnswer(cost, None, misses, np.packbits(solver.basis()), solver.pivots)
+        duals = None if averaging else solver.row_duals()
+        return PeriodAnswer(cost, None, misses, np.packbits(solver.basis()), solver.pivots, duals)
 
     priced, tolerance = answer(), noise(given[len(given) - period.links :])
     if not (priced.misses * penalties.binding > tolerance).any():
@@ -87,7 +101,7 @@ def period_cut(
     return answer() if solver.solve_lp(new_costs=True) is Status.OPTIMAL else priced
 
 
-def _solved(solver: Solver, program: Program, basis: np.ndarray) -> Solver | None:
+def _solved(solver: Solver | Averaged, program: Program, basis: np.ndarray) -> Status:
     """The solver holds a sliver of each asset that the plan lacks, which gives those their true worth."""
     if basis.any():
         solver.start_from(np.unpackbits(basis))
@@ -95,10 +109,7 @@ def _solved(solver: Solver, program: Program, basis: np.ndarray) -> Solver | Non
     if not _same_bounds(program, solver.program):
         solver.move_to(program.relaxed())
         status = solver.solve_lp()
-    if status is Status.INFEASIBLE:
-        return None
-    require_optimal(status, solver.name)
-    return solver
+    return status
 
 
 def _same_bounds(a: Program, b: Program) -> bool:
@@ -107,15 +118,20 @@ def _same_bounds(a: Program, b: Program) -> bool:
 
 
 def _tangent(
-    period: Period, given: np.ndarray, program: Program, solver: Solver, unit: float = 1, constant: float = 0
+    period: Period,
+    given: np.ndarray,
+    program: Program,
+    solver: Solver | Averaged,
+    unit: float = 1,
+    constant: float = 0,
 ) -> Tangent:
     block, duals = period.block, _sharpened(period, program, solver)
-    slopes = block.slopes(given, program, program.cost, duals, Periods.single(program.matrix))
+    slopes = block.slopes(given, program, program.cost, duals)
     packed = pack([(block.priced_places, block.priced_duals(duals) * unit)])
     return Tangent(solver.objective() * unit + constant, slopes[0] * unit, packed)
 
 
-def _sharpened(period: Period, program: Program, solver: Solver) -> np.ndarray:
+def _sharpened(period: Period, program: Program, solver: Solver | Averaged) -> np.ndarray:
     """The duals, with no price left on the bounds of a level that meets its link.
 
     The link keeps those bounds too. A level that rests on one could otherwise take any slope up to the

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep_cli.solver.benders.master_solver import within_rules
-from gtep_cli.solver.benders.phases import level
 from gtep_cli.solver.benders.search import Search, Tried
 from gtep_cli.solver.problem.first_stage import SAME
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
+from gtep_cli.solver.year.coarse_steps import CoarseSteps
+from gtep_cli.solver.year.damping import NEAR, Damping, aim
 from gtep_cli.solver.year.evaluation import Attempt, Outcome, no_bases, operate
 from gtep_cli.solver.year.outlines import Outlines
 from gtep_cli.solver.year.year import Year
@@ -26,25 +26,19 @@ from gtep_cli.solver.year.year import Year
 _MARKUP = 2
 # The first rate, as a multiple of a typical cost per MWh.
 _FIRST_RATE = 30
-# Gaps at which a search is near the optimum, and at which its plan is not worth having.
-_NEAR, _FAR = 0.05, 0.5
-# Near the optimum a trial aims at a level this far above the bound, and goes this part of the way there.
-_AIM, _STEP = 0.25, 0.3
+# The gap at which a plan is not worth having.
+_FAR = 0.5
 # A search with time for this many rounds is not near its limit.
 _ENOUGH_ROUNDS = 80
 # A cost within this share of the outline's was foretold.
 _FORETOLD = 1e-9
 
 
-def aim(cost: float, bound: float) -> float:
-    """The level for a trial. One that is damped can aim low."""
-    return _AIM * cost + (1 - _AIM) * bound if gap(cost, bound) < _NEAR else level(cost, bound)
-
-
 class Trials:
     """`rates` and recent `loans` lie over (year, limit). Each outline last fell short by its `errors`."""
 
-    def __init__(self, outlines: Outlines) -> None:
+    def __init__(self, outlines: Outlines, steps: CoarseSteps | None) -> None:
+        self._steps, self._damping = steps, Damping(outlines)
         self._outlines, self._first = outlines, outlines.master.first
         years = [outline.year for outline in outlines.each]
         self._lowest_rate = np.array([[year.typical_cost] for year in years])
@@ -54,11 +48,13 @@ class Trials:
         self.near_limit = True
 
     def save(self, checkpoint: Checkpoint) -> None:
-        checkpoint.save("trials", {}, rates=self.rates, loans=self.loans, errors=self.errors)
+        notes = {"step": self._damping.step}
+        checkpoint.save("trials", notes, rates=self.rates, loans=self.loans, errors=self.errors)
 
     def load(self, checkpoint: Checkpoint) -> None:
         if saved := checkpoint.load("trials"):
             self.rates, self.loans, self.errors = (saved[1][name] for name in ("rates", "loans", "errors"))
+            self._damping.step = saved[0].get("step", self._damping.step)
 
     def operate(
         self,
@@ -74,8 +70,9 @@ class Trials:
         outlines, plan = self._outlines, self._first.plan(point)
         self._follow(np.array(outlines.prices(plan, run)))
         if links is None:
-            links = outlines.links(plan, self._slack(search, outlines.total(point, outlined)), run)
-            aimed, (point, links) = point, self._damped(search, point, links, run)
+            aimed, expected = point, outlines.total(point, outlined)
+            links = outlines.links(plan, self._slack(search, expected), run)
+            point, links = self._damping.shortened(search, point, links, expected, run)
             if point is not aimed:
                 outlined = outlines.cuts(point, run)[1]
         plan = self._first.plan(point)
@@ -95,6 +92,7 @@ class Trials:
         self.loans = np.maximum([each.borrowed for each in found.values()], self.loans / 2)
         self._fade(search)
         is_plan, tried = may_win and self._first.is_whole(point), self._tried(search, point, found, outlined)
+        self._damping.learn(tried.cost)
         search.learn(tried, whole=is_plan and _is_paid(tried))
         if is_plan and self._repay(search, point, attempts, found, run):
             repaid = self._tried(search, point, found, outlined)
@@ -110,31 +108,6 @@ class Trials:
         wanted = np.maximum(_MARKUP * prices, self._lowest_rate)
         self.rates = self.rates * np.select([wanted > 1.5 * self.rates, wanted < self.rates / 2], [2, 0.5], 1)
 
-    def _damped(
-        self, search: Search, point: np.ndarray, links: list[np.ndarray], run: Run
-    ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Near the optimum a trial stops short: of so many links, some always stray past the cuts.
-
-        It sets out from the best trial with its projects, or else from the best of all, given those projects.
-        """
-        known = [tried for tried in (search.best, search.centre, search.last) if tried and tried.memories]
-        if not known or (search.last and search.last.foretold):
-            return point, links
-        whole = self._first.program.whole & self._first.is_whole(point)
-        alike = [tried for tried in known if np.abs(tried.point - point)[whole].max(initial=0) <= SAME]
-        start = min(alike or known, key=lambda tried: tried.cost)
-        if not gap(start.cost, search.lower) < _NEAR:
-            return point, links
-        origin, before = start.point, [memory.links for memory in start.memories]
-        if not alike:
-            origin = within_rules(self._first, np.where(whole, point, origin), run)
-            if (moved := self._outlines.nearest(self._first.plan(origin), before, run)) is None:
-                return point, links
-            before = moved
-        return origin + _STEP * (point - origin), [
-            old + _STEP * (new - old) for old, new in zip(before, links, strict=True)
-        ]
-
     def _repay(
         self,
         search: Search,
@@ -144,7 +117,7 @@ class Trials:
         run: Run,
     ) -> bool:
         """Operate a promising plan again with its loans held back; near a limit, with none."""
-        waves = [False] if gap(search.centre_cost, search.lower) < _NEAR else []
+        waves = [False] if gap(search.centre_cost, search.lower) < NEAR else []
         waves += [True] if self.near_limit and gap(search.upper, search.lower) > _FAR else []
         costs = np.array([each.cost - each.memory.penalty / _MARKUP for each in found.values()])
         if not (waves and self._outlines.total(point, costs) < search.upper):
@@ -159,7 +132,13 @@ class Trials:
     def _learnt(self, attempts: dict[int, Attempt], run: Run) -> dict[int, Outcome]:
         found = dict(zip(attempts, operate(list(attempts.values()), run), strict=True))
         for p, outcome in found.items():
-            self._outlines.each[p].learn(attempts[p].given, outcome.answers)
+            outline, given = self._outlines.each[p], attempts[p].given
+            if attempts[p].year.coarse:
+                # Cuts from other steps may know better.
+                found[p] = replace(outcome, cost=outcome.cost + outline.above(given, outcome.answers))
+            outline.learn(given, outcome.answers)
+            if self._steps:
+                self._steps.note(p, [answer.duals for answer in outcome.answers])
         return found
 
     def _tried(

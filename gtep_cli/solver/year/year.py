@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gtep_cli.solver.lp.averaged import Averaging
 from gtep_cli.solver.lp.program import power_of_two
 from gtep_cli.solver.year.period import Penalties, Period
 from gtep_cli.solver.year.rules import Rules, links_of
@@ -25,6 +26,8 @@ class Year:
     sibling: int
     rules: Rules
     start_costs: np.ndarray
+    # Each period's, while the year is operated on coarse steps.
+    coarse: list[Averaging] | None = None
 
     @property
     def states(self) -> int:
