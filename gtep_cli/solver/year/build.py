@@ -32,6 +32,8 @@ from gtep_cli.solver.year.year import Year
 # A period is this long. With fewer columns, solving it would be mostly overhead, so it is made longer. With
 # more, every pivot is slow, so it is made shorter.
 PERIOD_HOURS, FEWEST_COLUMNS, MOST_COLUMNS = 168, 12_000, 60_000
+# Fewer shortened periods than this save less than the rounds cost that join them.
+_FEWEST_SHORTENED = 4
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ def boundaries(system: System) -> np.ndarray:
     pieces = len(hours) // per_day
     # An item has about two columns in each step.
     columns = 2 * item_count(system) * len(hours)
-    count = min(max(round(hours.sum() / PERIOD_HOURS), columns // MOST_COLUMNS), columns // FEWEST_COLUMNS)
+    shortened = columns // MOST_COLUMNS if columns >= _FEWEST_SHORTENED * MOST_COLUMNS else 0
+    count = min(max(round(hours.sum() / PERIOD_HOURS), shortened), columns // FEWEST_COLUMNS)
     count = min(count, pieces // -(-memory(system) // per_day))
     return np.linspace(0, pieces, max(count, 1) + 1).round().astype(int) * per_day
 

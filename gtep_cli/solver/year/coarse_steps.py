@@ -17,7 +17,7 @@ from gtep_cli.solver.year.year import Year
 
 _NO_STEP = -1
 # A coarse step also ends wherever prices have jumped most, at up to this share of the real steps.
-_AT_JUMPS = 0.25
+_AT_JUMPS = 0.3
 
 
 @dataclass(frozen=True)
@@ -142,6 +142,8 @@ class CoarseSteps:
     def _spans(self, start: int, stop: int, jumps: np.ndarray) -> np.ndarray:
         """For each real step of a period, the first of its coarse step, and how many that has."""
         largest = start + np.argsort(-jumps[start:stop], kind="stable")[: int(_AT_JUMPS * (stop - start))]
+        # The first and the last stand alone too, so that the links mean what they do on the real steps.
+        largest = np.append(largest, [start + 1, stop - 1])
         ends = np.union1d([*range(start, stop, self._longest), stop], largest[jumps[largest] > 0])
         spans = np.zeros((2, len(jumps)), int)
         spans[:, start:stop] = np.repeat([ends[:-1], np.diff(ends)], np.diff(ends), axis=1)
