@@ -1,5 +1,6 @@
 """Which gtep a run imports: this checkout's, or that of an earlier release, taken from git."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -33,4 +34,6 @@ def environment(code: Path) -> dict[str, str]:
     found = subprocess.run(probe, env=variables, capture_output=True, text=True).stdout.strip()
     if Path(found).resolve() != (code / "gtep_cli").resolve():
         sys.exit(f"gtep should be imported from {code}, but comes from {found or 'nowhere'}")
+    # Pip does this as it installs, so no user waits for it.
+    compileall.compile_dir(code / "gtep_cli", quiet=1)
     return variables

@@ -14,7 +14,7 @@ from gtep_cli.solver.benders.rounds import Rounds
 from gtep_cli.solver.problem.build import Operations, build_operations
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.build import Years, build_years
+from gtep_cli.solver.year.periods.build import Years, build_years
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Notice, Stage
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.build import Years
+from gtep_cli.solver.year.periods.build import Years
 from gtep_cli.solver.year.planning import FoundInOrder, find_in_order, in_periods
 
 # With no more columns than this, one piece is quicker than any rounds.

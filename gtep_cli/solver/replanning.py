@@ -18,9 +18,9 @@ from gtep_cli.solver.planning import Found, search_uncut
 from gtep_cli.solver.problem.build import Operations
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.loop import YearBenders
 from gtep_cli.solver.year.operation import Passed
 from gtep_cli.solver.year.planning import find_in_order, in_periods
+from gtep_cli.solver.year.search.loop import YearBenders
 
 
 @dataclass(frozen=True)

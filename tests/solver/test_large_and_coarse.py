@@ -4,13 +4,13 @@ import pytest
 
 from gtep_cli import solve
 from gtep_cli.solver.operate import plain
-from gtep_cli.solver.year.coarse_steps import Resolution
+from gtep_cli.solver.year.periods import coarse_steps
 from tests.year.conftest import daily_periods, periods_only, span_case  # noqa: F401
 
 
 def test_a_store_with_no_power_limit_may_earn_by_charging(span_case, periods_only, monkeypatch):  # noqa: F811
     # On coarse steps it could trade without end between the two halves of a step.
-    monkeypatch.setattr("gtep_cli.solver.year.coarse_steps.RESOLUTIONS", [Resolution(12, 0.005, 0, True)])
+    monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [coarse_steps.Resolution(12, 0.005, 0, correct=True)])
     case = span_case(
         steps={"price": [10, 30] * 8, "rebate": [-10, -30] * 8},
         zones="zone,demand_mw\nA,2",

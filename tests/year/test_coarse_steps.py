@@ -8,11 +8,12 @@ from gtep_cli.cli.progress import listener
 from gtep_cli.solver.problem.first_stage import build_first_stage
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.runtime.events import Stage
-from gtep_cli.solver.year import coarse_steps, loop
-from gtep_cli.solver.year.build import build_years
-from gtep_cli.solver.year.coarse_steps import CoarseSteps, Resolution
-from gtep_cli.solver.year.loop import YearBenders
-from gtep_cli.solver.year.period_cut import period_cut
+from gtep_cli.solver.year.periods import coarse_steps
+from gtep_cli.solver.year.periods.build import build_years
+from gtep_cli.solver.year.periods.coarse_steps import CoarseSteps, Resolution
+from gtep_cli.solver.year.periods.period_cut import period_cut
+from gtep_cli.solver.year.search import loop
+from gtep_cli.solver.year.search.loop import YearBenders
 from tests.year.made_up import CLOSE, assert_proven
 from tests.year.test_random_spans import SEEDS, assert_periods_agree, random_span
 

@@ -3,7 +3,7 @@
 import pytest
 
 from gtep_cli import InfeasibleError, compare, evaluate, solve
-from gtep_cli.solver.year import evaluation
+from gtep_cli.solver.year.search import evaluation
 from tests.year.made_up import (
     BACKUP_PER_MW,
     CALM_HOURS,

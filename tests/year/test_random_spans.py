@@ -61,5 +61,5 @@ def assert_periods_agree(case, replay):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_periods_and_one_piece_agree(tmp_path, daily_periods, monkeypatch, seed):
-    monkeypatch.setattr("gtep_cli.solver.year.coarse_steps.FEWEST_COLUMNS", 300)
+    monkeypatch.setattr("gtep_cli.solver.year.periods.coarse_steps.FEWEST_COLUMNS", 300)
     assert_periods_agree(random_span(seed, tmp_path), replay=True)

@@ -20,7 +20,7 @@ from gtep_cli.solver.lp.program import Program, placed
 from gtep_cli.solver.prices.multipliers import Multipliers, Solved, on_investment, with_projects
 from gtep_cli.solver.problem.duals import add_weighted
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.loop import YearBenders
+from gtep_cli.solver.year.search.loop import YearBenders
 
 _OPTIONS = lp.Options(tolerance=1e-8, scaled=True)
 

@@ -14,9 +14,9 @@ from gtep_cli.solver.operate.plain import plainest
 from gtep_cli.solver.problem.block import Block, Costs
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.period import Period
-from gtep_cli.solver.year.period_cut import noise
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.period import Period
+from gtep_cli.solver.year.periods.period_cut import noise
+from gtep_cli.solver.year.periods.year import Year
 
 Arrays = dict[str, np.ndarray]
 # A period may borrow from later periods' shares of a limit, at this multiple of the limit's price...

@@ -12,8 +12,8 @@ from gtep_cli.solver.operate.final import Operated, labelled
 from gtep_cli.solver.problem.objective import Objective
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.build import Years
 from gtep_cli.solver.year.last_pass import Arrays, Task, last_pass
+from gtep_cli.solver.year.periods.build import Years
 
 # Whole units shed more than fractions of them did if the difference passes this share of the cost.
 _NOISE = 1e-7

@@ -19,10 +19,10 @@ from gtep_cli.solver.problem.no_plan import why_no_plan
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.build import Years, boundaries
-from gtep_cli.solver.year.loop import YearBenders
 from gtep_cli.solver.year.operation import Passed
-from gtep_cli.solver.year.outlines import Outlines
+from gtep_cli.solver.year.periods.build import Years, boundaries
+from gtep_cli.solver.year.search.loop import YearBenders
+from gtep_cli.solver.year.search.outlines import Outlines
 
 # Up to this many variables in a year, the cause of an infeasible one is looked for in one piece.
 _EXPLAINED = 600_000

@@ -18,12 +18,12 @@ from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Stage, gap
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.build import Years
-from gtep_cli.solver.year.choosing import Chooser
-from gtep_cli.solver.year.coarse_steps import CoarseSteps
-from gtep_cli.solver.year.extremes import Extremes
-from gtep_cli.solver.year.outlines import Outlines
-from gtep_cli.solver.year.trials import Trials
+from gtep_cli.solver.year.periods.build import Years
+from gtep_cli.solver.year.periods.coarse_steps import CoarseSteps
+from gtep_cli.solver.year.search.choosing import Chooser
+from gtep_cli.solver.year.search.extremes import Extremes
+from gtep_cli.solver.year.search.outlines import Outlines
+from gtep_cli.solver.year.search.trials import Trials
 
 # The search leaves this share of the gap for the rules that reach from one period into the next.
 _SEAMS = 0.15

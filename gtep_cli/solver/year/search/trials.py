@@ -16,11 +16,11 @@ from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.coarse_steps import CoarseSteps
-from gtep_cli.solver.year.damping import NEAR, Damping, aim
-from gtep_cli.solver.year.evaluation import Attempt, Outcome, no_bases, operate
-from gtep_cli.solver.year.outlines import Outlines
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.coarse_steps import CoarseSteps
+from gtep_cli.solver.year.periods.year import Year
+from gtep_cli.solver.year.search.damping import NEAR, Damping, aim
+from gtep_cli.solver.year.search.evaluation import Attempt, Outcome, no_bases, operate
+from gtep_cli.solver.year.search.outlines import Outlines
 
 # The rate of a loan is this multiple of the limit's price, and at most doubles or halves in a round.
 _MARKUP = 2

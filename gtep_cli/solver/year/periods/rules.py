@@ -7,7 +7,7 @@ from scipy import sparse
 
 from gtep_cli.solver.lp.program import members, placed, without_residue
 from gtep_cli.solver.problem.block import Block, PlanBounds
-from gtep_cli.solver.year.period import Period
+from gtep_cli.solver.year.periods.period import Period
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,9 @@ from gtep_cli.solver.problem.build import (
     write,
 )
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.cutting import Cutter, Stretch
-from gtep_cli.solver.year.rules import Part, rules_of
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.cutting import Cutter, Stretch
+from gtep_cli.solver.year.periods.rules import Part, rules_of
+from gtep_cli.solver.year.periods.year import Year
 
 # A period is this long. With fewer columns, solving it would be mostly overhead, so it is made longer. With
 # more, every pivot is slow, so it is made shorter.

@@ -6,9 +6,9 @@ import numpy as np
 
 from gtep_cli.solver.problem.subproblems import Memory, basis_size
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.period import Penalties
-from gtep_cli.solver.year.period_cut import PeriodAnswer, noise, period_cut
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.period import Penalties
+from gtep_cli.solver.year.periods.period_cut import PeriodAnswer, noise, period_cut
+from gtep_cli.solver.year.periods.year import Year
 
 
 @dataclass(frozen=True)

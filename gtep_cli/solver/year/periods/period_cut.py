@@ -11,7 +11,7 @@ from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.problem.duals import pack
 from gtep_cli.solver.problem.subproblems import SEED_SIZE, least_violation, require_optimal
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.period import Penalties, Period
+from gtep_cli.solver.year.periods.period import Penalties, Period
 
 # A link is met if it is missed by less than this share of its size, or of 100 MWh or tonnes.
 _MET = 1e-7

@@ -11,9 +11,9 @@ from gtep_cli.solver.lp.layout import Layout
 from gtep_cli.solver.problem.coarse import Changes, averaging
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.build import FEWEST_COLUMNS, Years
-from gtep_cli.solver.year.period import Period
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.build import FEWEST_COLUMNS, Years
+from gtep_cli.solver.year.periods.period import Period
+from gtep_cli.solver.year.periods.year import Year
 
 _NO_STEP = -1
 # A coarse step also ends wherever prices have jumped most, at up to this share of the real steps.

@@ -13,9 +13,9 @@ from gtep_cli.solver.benders.search import Search
 from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.damping import aim
-from gtep_cli.solver.year.outlines import Outlines
-from gtep_cli.solver.year.trials import Trials
+from gtep_cli.solver.year.search.damping import aim
+from gtep_cli.solver.year.search.outlines import Outlines
+from gtep_cli.solver.year.search.trials import Trials
 
 Choice = Callable[[Phases], Trial]
 # With more links than this in all, the master is too slow to hold the outlines, and gets their cuts instead.

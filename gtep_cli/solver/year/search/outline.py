@@ -16,8 +16,8 @@ from gtep_cli.solver.lp.program import Program, members, placed, power_of_two
 from gtep_cli.solver.problem.duals import by_cut
 from gtep_cli.solver.problem.subproblems import Answer, Memory
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.period_cut import PeriodAnswer
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.period_cut import PeriodAnswer
+from gtep_cli.solver.year.periods.year import Year
 
 _NAME = "the outline of a year"
 # The cuts kept per period, on average. Those that have been idle for longest go first.

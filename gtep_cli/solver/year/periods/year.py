@@ -11,8 +11,8 @@ import numpy as np
 
 from gtep_cli.solver.lp.averaged import Averaging
 from gtep_cli.solver.lp.program import power_of_two
-from gtep_cli.solver.year.period import Penalties, Period
-from gtep_cli.solver.year.rules import Rules, links_of
+from gtep_cli.solver.year.periods.period import Penalties, Period
+from gtep_cli.solver.year.periods.rules import Rules, links_of
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from gtep_cli.solver.benders.search import Search
 from gtep_cli.solver.problem.first_stage import SAME
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.outlines import Outlines
+from gtep_cli.solver.year.search.outlines import Outlines
 
 # The gap at which a search is near the optimum.
 NEAR = 0.05

@@ -11,8 +11,8 @@ from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.lp.program import placed
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.outline import Outline, PeriodCuts
-from gtep_cli.solver.year.year import Year
+from gtep_cli.solver.year.periods.year import Year
+from gtep_cli.solver.year.search.outline import Outline, PeriodCuts
 
 T = TypeVar("T")
 

@@ -18,8 +18,8 @@ from gtep_cli.model.operation import (
 from gtep_cli.solver.lp.layout import Layout
 from gtep_cli.solver.lp.program import Program, members, placed
 from gtep_cli.solver.problem.block import Costs, make_block
-from gtep_cli.solver.year.period import Period, Seam
-from gtep_cli.solver.year.rules import Part, Rows
+from gtep_cli.solver.year.periods.period import Period, Seam
+from gtep_cli.solver.year.periods.rules import Part, Rows
 
 _NO_STEP = -1
 

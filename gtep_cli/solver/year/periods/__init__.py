@@ -1,0 +1,1 @@
+"""A year cut into periods, and how one of them is operated."""

@@ -1,0 +1,1 @@
+"""The rounds that find a plan and the links between its periods."""
