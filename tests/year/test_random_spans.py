@@ -5,6 +5,7 @@ import os
 import pytest
 
 from gtep_cli import InfeasibleError, evaluate, solve, verify
+from gtep_cli.solver.year.periods import coarse_steps
 from tests.solver.random_cases import RandomCase
 
 GAP = 1e-3
@@ -61,5 +62,5 @@ def assert_periods_agree(case, replay):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_periods_and_one_piece_agree(tmp_path, daily_periods, monkeypatch, seed):
-    monkeypatch.setattr("gtep_cli.solver.year.periods.coarse_steps.FEWEST_COLUMNS", 300)
+    monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [coarse_steps.Resolution(4, 0.005, 0, correct=False)])
     assert_periods_agree(random_span(seed, tmp_path), replay=True)

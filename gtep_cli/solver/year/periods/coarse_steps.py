@@ -11,7 +11,7 @@ from gtep_cli.solver.lp.layout import Layout
 from gtep_cli.solver.problem.coarse import Changes, averaging
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import Clock
-from gtep_cli.solver.year.periods.build import FEWEST_COLUMNS, Years
+from gtep_cli.solver.year.periods.build import Years
 from gtep_cli.solver.year.periods.period import Period
 from gtep_cli.solver.year.periods.year import Year
 
@@ -22,7 +22,7 @@ _AT_JUMPS = 0.3
 
 @dataclass(frozen=True)
 class Resolution:
-    """Steps of up to about so many `hours`, for periods with at least so many times the fewest `columns`.
+    """Steps of up to about so many `hours`, for periods with at least so many `rows`.
 
     The first search on them stops at a `gap` that is about what they leave out of the cost. To `correct` them
     and search again takes some ten rounds more, which only pays where the real steps are slow.
@@ -30,11 +30,11 @@ class Resolution:
 
     hours: int
     gap: float
-    columns: float
+    rows: int
     correct: bool
 
 
-RESOLUTIONS = Resolution(8, 0.02, 2, True), Resolution(COARSE_HOURS, COARSE_GAP, 0.5, False)
+RESOLUTIONS = Resolution(8, 0.02, 6000, True), Resolution(COARSE_HOURS, COARSE_GAP, 500, False)
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,8 @@ class CoarseSteps:
     @classmethod
     def of(cls, years: Years) -> "CoarseSteps | None":
         """At the first resolution that suits these years, if any does."""
-        size = len(years.blocks[0].periods[0].block.columns) / FEWEST_COLUMNS
-        suited = (each for each in RESOLUTIONS if size >= each.columns and _steps(years, each) > 1)
+        rows = len(years.blocks[0].periods[0].block.rows)
+        suited = (each for each in RESOLUTIONS if rows >= each.rows and _steps(years, each) > 1)
         return next((cls(years, each) for each in suited), None)
 
     @property

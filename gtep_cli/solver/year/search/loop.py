@@ -33,8 +33,10 @@ _MIXING = 0.3
 _TOO_NEAR = 0.0025
 # Rounds look ahead for as long as each leaves less than this share of the gap.
 _PAYING = 0.7
-# A look ahead aims at this share of the gap, within these limits: a share of the goal, and a gap.
-_AHEAD, _LEAST_AHEAD, _MOST_AHEAD = 0.3, 0.6, 0.002
+# A look ahead aims at this share of the gap, but at no less than this share of the goal.
+_AHEAD, _LEAST_AHEAD = 0.3, 0.6
+# It goes on to these gaps at the least: with fractions, and with whole projects, whose masters are slow.
+_FRACTIONS_AHEAD, _PROJECTS_AHEAD = 0.002, 0.01
 # It stalls soon, since its steps may know less than the cuts do already.
 _PATIENCE = 6
 
@@ -43,14 +45,16 @@ _PATIENCE = 6
 class _CoarseSearch(Search):
     """Its plans cost less than they will on the real steps, so a bound may well pass them.
 
-    It is over once the bound is `enough` for the search on those.
+    It is over once the bound is `enough` for the search on those, or whole projects are within a `rough` gap.
     """
 
     enough: float = np.inf
+    rough: float = 0.0
 
     @property
     def gap(self) -> float:
-        return 0.0 if self.lower >= self.enough else super().gap
+        over = self.lower >= self.enough or (not self.fractional and super().gap <= self.rough)
+        return 0.0 if over else super().gap
 
     def prove(self, bound: float) -> None:
         self.lower = self.proven = max(self.lower, bound)
@@ -116,7 +120,8 @@ class YearBenders(Rounds):
             with suppress(OutOfTimeError):
                 rounds = self._on(steps, coarse, self._coarse_run(), "Starting on")
                 rounds._relax(max(steps.resolution.gap, self.goal / 2))
-                if self.master.program.whole.any():
+                # Its duals will correct the coarse steps, so the first plan had better be a fair one.
+                if steps.resolution.correct and self.master.program.whole.any():
                     rounds.goal, coarse.fractional = max(steps.resolution.gap, self.goal), False
                     rounds.improve()
         search, start = Search(coarse.cuts), coarse.best or coarse.centre
@@ -138,13 +143,14 @@ class YearBenders(Rounds):
         best, centre = (tried and _without_bases(tried) for tried in (search.best, search.centre))
         ahead = _CoarseSearch(search.cuts, [], best, best or centre, None, search.lower, search.lower)
         ahead.fractional, ahead.choices, ahead.patience = search.fractional, search.choices, _PATIENCE
+        ahead.rough = min(_AHEAD * search.gap, _PROJECTS_AHEAD)
         if best:
             ahead.enough = best.cost - 0.99 * self.goal * max(abs(best.cost), 1)
         # The plan must still be operated on the real steps.
         clock = run.clock.keeping(1.5 * search.rounds[-1].subproblem_seconds)
         with suppress(OutOfTimeError):
             rounds = self._on(steps, ahead, replace(run, clock=clock), "Looking ahead on")
-            rounds.goal = max(_LEAST_AHEAD * self.goal, min(_AHEAD * search.gap, _MOST_AHEAD))
+            rounds.goal = max(_LEAST_AHEAD * self.goal, min(_AHEAD * search.gap, _FRACTIONS_AHEAD))
             rounds.improve()
         search.cuts, search.fractional, search.choices = ahead.cuts, ahead.fractional, ahead.choices
         search.prove(ahead.lower)
