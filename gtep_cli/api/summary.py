@@ -127,7 +127,7 @@ def mending_figures(summary: dict[str, Any], first: FirstStage, mended: Mended) 
 
 
 def bound_figures(summary: dict[str, Any], bound: float, scale: float, exact: bool) -> dict[str, Any]:
-    """The gaps are those of what was minimised, which with risk is not the expected cost."""
+    """The gaps are those of the objective, which with risk is not the expected cost."""
     risk = summary["risk"]
     total = risk["objective"] if risk else summary["total_cost"]
     relaxed = risk["relaxed_objective"] if risk else summary["relaxed_cost"]

@@ -173,11 +173,11 @@ class YearBenders(Rounds):
         while True:
             trial = self._chooser.foreseen(search, run, target, _fractional)
             cost = search.centre_cost
+            run.tell(Stage("", gap=gap(cost, search.lower)))
             if gap(cost, search.lower) <= target or search.stalls(cost - search.lower):
                 search.gaps = []
                 return
             self._operate(trial, run, may_win=False)
-            run.tell(Stage("", gap=gap(search.centre_cost, search.lower)))
 
     def _choose(self, run: Run, last: bool) -> Trial:
         if self.search.queue:
