@@ -151,7 +151,7 @@ def year_tables(result: Result) -> list[Table]:
     }
     columns = unserved | {
         "Loss of\nload, h": ("loss_of_load_hours", 1.0),
-        "CO2\nkt": ("co2_t", 1e3),
+        "CO2 in all\nzones, kt": ("co2_t", 1e3),
         f"Cost on the\nyear, {unit}": ("operating_cost", size),
         f"Cost on the\ndays, {unit}": ("representative_cost", size),
     }
