@@ -28,6 +28,13 @@ _DUAL_ERROR = 1e-6
 _INSIDE = 1e-6
 _NO_LIMIT = 2**31 - 1
 _COLD = {"simplex_strategy": _DUAL_SIMPLEX, "simplex_iteration_limit": _NO_LIMIT, "presolve": "choose"}
+# The last resort, for a program whose bases are nearly singular. It undoes a warm start's pricing too.
+_CAREFUL = {
+    "solver": "simplex",
+    "presolve": "off",
+    "factor_pivot_threshold": 0.5,
+    "simplex_dual_edge_weight_strategy": _STEEPEST_EDGE,
+}
 _STATUS = {
     _MODEL.kOptimal: Status.OPTIMAL,
     _MODEL.kInfeasible: Status.INFEASIBLE,
@@ -157,7 +164,7 @@ class Highs(Solver):
     def _solve_lp(self, new_costs: bool, diagnose: bool) -> Status:
         """Try warm, then cold, then by interior point. Both can founder on what presolve hands back."""
         attempts: list[dict[str, Any]] = [{"solver": "simplex"}, {"solver": "ipm"}]
-        attempts.append({"solver": "simplex", "presolve": "off"})
+        attempts += [{"solver": "simplex", "presolve": "off"}, _CAREFUL]
         if self._warm:
             # A warm start that needs this many pivots is slower than presolve and a cold start.
             patience = max(sum(self.program.matrix.shape) // 4, 1000)
