@@ -1,5 +1,6 @@
 """The process around the commands: signals, error messages and exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,8 @@ from gtep_cli.errors import GtepError
 _KILLED_BY = 128
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _CLEAN_UP_SECONDS = 3
+# New objects between two looks for garbage. At Python's 700, looking takes a twentieth of a short run.
+_UNCOLLECTED = 20_000
 
 
 class Interrupted(BaseException):
@@ -39,6 +42,7 @@ def _interrupted(number: int) -> int:
 
 
 def run() -> None:
+    gc.set_threshold(_UNCOLLECTED)
     _keep_stdout()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep_cli.solver import lp
-from gtep_cli.solver.lp.program import Program
+from gtep_cli.solver.lp.program import Program, row_bounds
 from gtep_cli.solver.runtime.clock import Clock
 
 _NAME = "the level set"
@@ -14,6 +14,22 @@ _NAME = "the level set"
 SMALL = 0.05
 # A squared distance as straight pieces: their lengths, and their slopes.
 _PIECES = {SMALL: 1.0, 0.3: 5.0, np.inf: 25.0}
+# Bounds that are closer than this, in the master's units, leave a column no room.
+_NO_ROOM = 1e-6
+
+
+def holding(program: Program, columns: np.ndarray, values: np.ndarray) -> Program:
+    """With these columns fixed. Their rows that then limit a single other column become its bounds."""
+    program = program.fixed(columns, values)
+    free, lower, upper = program.lower != program.upper, program.lower.copy(), program.upper.copy()
+    pattern, shift = program.matrix.astype(bool).astype(float), program.matrix @ np.where(free, 0, lower)
+    single = (pattern @ free == 1) & (pattern[:, columns].sum(axis=1) > 0)
+    ends = (program.row_lower - shift)[single], (program.row_upper - shift)[single]
+    limited, low, high, _ = row_bounds(program.matrix[single], free, *ends)
+    np.maximum.at(lower, limited, np.minimum(low, upper[limited]))
+    np.minimum.at(upper, limited, high)
+    program = replace(program, lower=lower, upper=np.where(upper - lower < _NO_ROOM, lower, upper))
+    return program.part(np.flatnonzero(~single), np.arange(len(free)))
 
 
 def nearest(

@@ -81,6 +81,8 @@ class Master:
         self.row_count = len(self.program.row_lower)
         self.money_columns = np.append(self.estimates, np.arange(len(self.units), len(self.program.cost)))
         self.units = np.append(self.units, np.ones(len(self.program.cost) - len(self.units)))
+        # The columns of the links between periods, once it holds the outlines of years in order.
+        self.links = np.zeros(0, int)
 
     def _grouped(self, blocks: Sequence[Operation]) -> np.ndarray:
         """The estimate of each piece. Siblings' cuts are so alike that their mean serves as well."""

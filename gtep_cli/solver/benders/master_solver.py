@@ -1,6 +1,6 @@
 """The questions that the search puts to the master, solved in ways whose bounds can be trusted."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -49,6 +49,13 @@ class NoBoundError(InputError):
         super().__init__(f"as far as the search can tell, {UNBOUNDED}; --method extensive tells for certain")
 
 
+@dataclass(frozen=True)
+class Solved(Outcome):
+    """It has a first-stage point, costs in money, and any `links` in the master's units."""
+
+    links: np.ndarray | None = None
+
+
 def may_stop(sufficient: float, best: float, nodes: int, objective: float, bound: float) -> bool:
     """A `sufficient` bound ends the run, and a plan below it is worth a trial. `best` is the incumbent's."""
     if np.isfinite(bound) and bound >= sufficient:
@@ -56,6 +63,11 @@ def may_stop(sufficient: float, best: float, nodes: int, objective: float, bound
     if objective < sufficient:
         return nodes > _NODES or objective - bound <= _SHARE_OF_GAP * (best - bound) < np.inf
     return nodes > 100 * _NODES and bool(np.isfinite(objective))
+
+
+def point_of(outcome: Outcome) -> np.ndarray:
+    assert outcome.values is not None
+    return outcome.values
 
 
 def _soon(hopeless: float, nodes: int, _: float, bound: float) -> bool:
@@ -78,13 +90,13 @@ def within_rules(first: FirstStage, point: np.ndarray, run: Run) -> np.ndarray:
 
 
 class MasterSolver:
-    """The master with the search's cuts. Outcomes hold a first-stage point, and costs in money."""
+    """The master with the search's cuts."""
 
     def __init__(self, master: Master, search: Search, run: Run, warm: WarmStart | None = None) -> None:
         """A `warm` start carries the basis on from one such solver to the next."""
         self._warm = warm and partial(warm.solve, row_keys(master.program, search.cuts))
         self._scaled, self._search, self._run = Scaled.of(master, search.cuts, search.scale), search, run
-        self._first = master.first
+        self._first, self._links = master.first, master.links
         self._plan = master.first.plan_columns.ravel()
         self._orders, self._detailed = master.first.columns.marks(["ordered"]), master.detailed
         self._whole = np.flatnonzero(master.program.whole)
@@ -99,7 +111,7 @@ class MasterSolver:
         """Whether anything must be whole."""
         return bool(len(self._whole))
 
-    def relaxed(self, projects: np.ndarray | None = None) -> Outcome:
+    def relaxed(self, projects: np.ndarray | None = None) -> Solved:
         """The optimum with fractions allowed, or with the whole projects and units of a point."""
         return self._solve(self._relaxed(projects))
 
@@ -114,14 +126,18 @@ class MasterSolver:
         return None if found is None else -(found * self._scaled.row_factor)[-len(self._search.cuts.limit) :]
 
     def in_level_set(
-        self, level: float, centre: np.ndarray, optimum: np.ndarray, keep_projects: bool
+        self, level: float, centre: np.ndarray, solved: Solved, keep_projects: bool
     ) -> np.ndarray:
-        """A point that the cuts price at `level` or less, as they do `optimum`.
+        """A point that the cuts price at `level` or less, as they do the one that was `solved`.
 
         With few operations, rounds are what counts, and a point deep inside the set needs the fewest.
         With many, pivots are, and those grow with the distance from the `centre`.
         """
+        optimum = point_of(solved)
         program = self._relaxed(optimum if keep_projects else None)
+        if solved.links is not None and len(self._links):
+            # Thousands of links would outvote the plan: the middle of the set would buy them room in stores.
+            program = level_set.holding(program, self._links, solved.links)
         program = program.with_rows(program.cost[None], upper=level / self._scaled.money)
         program, units = replace(program, cost=0 * program.cost), self._scaled.units
         # An order that the master does not want, and that is small already, would never quite reach 0.
@@ -142,12 +158,12 @@ class MasterSolver:
         program.upper[whole] = np.minimum(program.upper[whole], np.ceil(point[whole] - 1e-6))
         return self._solve(program, enough=partial(may_stop, np.inf, np.inf)).values
 
-    def swapped(self, point: np.ndarray, worthwhile: float) -> Outcome:
+    def swapped(self, point: np.ndarray, worthwhile: float) -> Solved:
         """The best projects for the sizes of `point`, after a short search. It proves no bound."""
         enough = partial(_soon, worthwhile / self._scaled.money)
         return self._solve(self._with_sizes(point), start=self._completed(point), enough=enough)
 
-    def integer(self, sufficient: float, to_the_end: bool = False) -> Outcome:
+    def integer(self, sufficient: float, to_the_end: bool = False) -> Solved:
         """The optimum in whole projects and units, as closely as `may_stop` asks."""
         best, money, program = self._search.best, self._scaled.money, self._scaled.program
         start = None if best is None else self._completed(best.point)
@@ -184,7 +200,7 @@ class MasterSolver:
 
     def _solve(
         self, program: Program, seeds: int = 1, start: np.ndarray | None = None, enough: Enough | None = None
-    ) -> Outcome:
+    ) -> Solved:
         # The solver has to stop a little before the wait for it does, or its bound would be lost.
         workers, clock, scaled = self._run.workers, self._run.clock, self._scaled
         earlier = clock.keeping(min(clock.left() / 10, 1))
@@ -207,9 +223,11 @@ class MasterSolver:
             if outcome.values is None:
                 earlier.check()
                 raise NoBoundError
-        values = outcome.values
-        point = None if values is None else scaled.point(np.where(program.whole, values.round(), values))
-        return Outcome(outcome.status, point, outcome.objective * scaled.money, outcome.bound * scaled.money)
+        values, costs = outcome.values, (outcome.objective * scaled.money, outcome.bound * scaled.money)
+        if values is None:
+            return Solved(outcome.status, None, *costs)
+        point = scaled.point(np.where(program.whole, values.round(), values))
+        return Solved(outcome.status, point, *costs, links=values[self._links])
 
     def _boxed(self, program: Program) -> Program:
         """Negative prices can leave an early master unbounded. Boxed in, it gives a trial but no bound."""

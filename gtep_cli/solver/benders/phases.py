@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep_cli.solver.benders.master_solver import MasterSolver, NoPlanError
+from gtep_cli.solver.benders.master_solver import MasterSolver, NoPlanError, Solved, point_of
 from gtep_cli.solver.benders.search import Search, Tried
-from gtep_cli.solver.lp import Outcome
 from gtep_cli.solver.runtime.events import gap
 
 _LEVEL = 0.5
@@ -125,7 +124,7 @@ class Phases:
         self.relaxed_optimum()
         return Trial(Phase.CONFIRMING, self.search.queue.pop(0))
 
-    def relaxed_optimum(self) -> Outcome:
+    def relaxed_optimum(self) -> Solved:
         optimum = self.master.relaxed()
         self.search.prove(optimum.bound)
         if optimum.values is None:
@@ -136,15 +135,15 @@ class Phases:
     def aim(cost: float, bound: float) -> float:
         return level(cost, bound)
 
-    def at_level(self, centre: Tried | None, optimum: Outcome, keep_projects: bool) -> np.ndarray:
+    def at_level(self, centre: Tried | None, optimum: Solved, keep_projects: bool) -> np.ndarray:
         """Go all the way to `optimum` if the last trial gave no new cut: it may be the true one."""
         last = self.search.last
         if centre is None or np.isinf(centre.cost - optimum.bound) or (last and last.foretold):
             return point_of(optimum)
         aim = self.aim(centre.cost, optimum.objective)
-        return self.master.in_level_set(aim, centre.point, point_of(optimum), keep_projects)
+        return self.master.in_level_set(aim, centre.point, optimum, keep_projects)
 
-    def around(self, centre: Tried | None, optimum: Outcome, keep_projects: bool) -> np.ndarray:
+    def around(self, centre: Tried | None, optimum: Solved, keep_projects: bool) -> np.ndarray:
         """As `at_level`, but only half as far after a trial that could not be operated.
 
         Points on the edge of the feasibility cuts can miss the true edge narrowly round after round.
@@ -153,7 +152,7 @@ class Phases:
         retreat = centre and last and np.isinf(last.cost) and np.isfinite(centre.cost)
         return (point + centre.point) / 2 if centre and retreat else point
 
-    def integer_optimum(self, to_the_end: bool = False) -> Outcome:
+    def integer_optimum(self, to_the_end: bool = False) -> Solved:
         try:
             optimum = self.master.integer(self._sufficient(), to_the_end)
         except NoPlanError:
@@ -178,8 +177,3 @@ def level(cost: float, bound: float) -> float:
     if 0 < bound < cost:
         return min(cost**_LEVEL * bound ** (1 - _LEVEL), 2 * bound)
     return _LEVEL * cost + (1 - _LEVEL) * bound
-
-
-def point_of(outcome: Outcome) -> np.ndarray:
-    assert outcome.values is not None
-    return outcome.values

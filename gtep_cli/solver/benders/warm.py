@@ -1,5 +1,7 @@
 """The master's last basis, from which it is solved again once it has gained some cuts and lost others."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gtep_cli.solver import lp
@@ -23,7 +25,8 @@ class WarmStart:
 
     def solve(self, keys: np.ndarray, program: Program, name: str, clock: Clock, options: Options) -> Outcome:
         """Rows that are new, or were slack, start as basic."""
-        solver, size = lp.load(program, name, clock, options), len(program.cost)
+        # Among dense cuts, rows that are not weighed can take ten times the pivots.
+        solver, size = lp.load(program, name, clock, replace(options, fewest_pivots=True)), len(program.cost)
         distinct, first = np.unique(keys, return_index=True)
         slack = np.ones(len(keys), bool)
         slack[first[np.isin(distinct, self._tight)]] = False

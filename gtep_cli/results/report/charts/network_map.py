@@ -152,7 +152,10 @@ def _nodes(table: pd.DataFrame, points: pd.DataFrame) -> dict:
         "x": numbers(points.x),
         "y": numbers(points.y),
         "text": np.where(named, labels, "").tolist(),
-        "textposition": [_free_corner(node, table, points) for node in points.index],
+        "textposition": [
+            _free_corner(node, table, points) if shown else _CORNERS[0]
+            for node, shown in zip(points.index, named, strict=True)
+        ],
         "textfont": {"size": 10 if dense else 13, "color": INK},
         "marker": {"size": 7 if dense else 15, "color": "#fff", "line": {"color": INK, "width": 1.5}},
         "hovertext": labels,

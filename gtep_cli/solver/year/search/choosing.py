@@ -7,8 +7,8 @@ import numpy as np
 
 from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.master import Master
-from gtep_cli.solver.benders.master_solver import MasterSolver
-from gtep_cli.solver.benders.phases import Phase, Phases, Trial, point_of
+from gtep_cli.solver.benders.master_solver import MasterSolver, point_of
+from gtep_cli.solver.benders.phases import Phase, Phases, Trial
 from gtep_cli.solver.benders.search import Search
 from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.runtime.events import gap
@@ -87,9 +87,8 @@ class Chooser:
         if (optimum := solver.relaxed(trial.point)).values is None:
             return trial
         level = aim(optimum.objective + open_gap, optimum.objective)
-        return replace(
-            trial, point=solver.in_level_set(level, search.centre.point, optimum.values, keep_projects=True)
-        )
+        point = solver.in_level_set(level, search.centre.point, optimum, keep_projects=True)
+        return replace(trial, point=point)
 
     def _screened(self, search: Search, trial: Trial, target: float, run: Run) -> bool:
         """Give the master the outlines' cuts at a trial, and say whether that is still worth operating."""

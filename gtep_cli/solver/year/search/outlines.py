@@ -67,6 +67,7 @@ class Outlines:
             program = master.program.with_columns(0 * own.cost, own.lower, own.upper)
             master.program = program.with_rows(rows, own.row_lower, own.row_upper).with_rows(total, upper=0)
             master.units = np.concatenate([master.units, units, np.ones(periods)])
+            master.links = np.append(master.links, columns[:-periods])
             master.money_columns = np.append(master.money_columns, columns[-periods:])
         return master
 
