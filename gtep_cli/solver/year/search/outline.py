@@ -24,7 +24,7 @@ _NAME = "the outline of a year"
 _CUTS_KEPT = 60
 # The outline counts money so that a period costs about this much.
 _PERIOD_COST = 64
-_OPTIONS = lp.Options(tolerance=1e-8)
+_OPTIONS = lp.Options(tolerance=1e-8, fewest_pivots=True)
 
 
 @dataclass(frozen=True)
