@@ -135,8 +135,9 @@ class MasterSolver:
         """
         optimum = point_of(solved)
         program = self._relaxed(optimum if keep_projects else None)
-        if solved.links is not None and len(self._links):
-            # Thousands of links would outvote the plan: the middle of the set would buy them room in stores.
+        # Thousands of links would outvote the plan: the middle of the set would buy them room in stores.
+        # With its projects kept, though, a plan may need other links to get clear of the feasibility cuts.
+        if solved.links is not None and len(self._links) and not (keep_projects and self.has_projects):
             program = level_set.holding(program, self._links, solved.links)
         program = program.with_rows(program.cost[None], upper=level / self._scaled.money)
         program, units = replace(program, cost=0 * program.cost), self._scaled.units

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep_cli.solver import lp
-from gtep_cli.solver.lp.program import Program
+from gtep_cli.solver.lp.program import Program, grouped
 from gtep_cli.solver.runtime.clock import Clock
 
 # Costs that agree to so many decimals are the same. A typical one is about a thousand.
@@ -52,7 +52,7 @@ class Averaged:
         moved = averaging.uncarried()
         self._moved = self._in_force = np.where(np.isfinite(_pressed(program, moved)), moved, 0)
         self._cost = program.cost - self._moved @ program.matrix
-        self._group, first = _groups(averaging.kind, self._cost.round(_DECIMALS))
+        first, self._group = grouped(averaging.kind, self._cost.round(_DECIMALS))
         self._count = np.bincount(self._group)
         matrix = averaging.matrix[:, averaging.kind[first]]
         matrix.data *= np.repeat(self._count, np.diff(matrix.indptr))
@@ -96,12 +96,3 @@ class Averaged:
 def _pressed(program: Program, duals: np.ndarray) -> np.ndarray:
     """The bound of each row on which its dual bears."""
     return np.where(duals > 0, program.row_lower, program.row_upper)
-
-
-def _groups(kind: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The group of each column, among those of one kind and cost, and a column of each group."""
-    order = np.lexsort((cost, kind))
-    starts = np.append(True, (np.diff(kind[order]) != 0) | (np.diff(cost[order]) != 0))
-    group = np.empty(len(order), np.int32)
-    group[order] = np.cumsum(starts) - 1
-    return group, order[starts]

@@ -180,12 +180,17 @@ def alike(matrix: sparse.sparray, *labels: np.ndarray) -> tuple[np.ndarray, spar
     # Rows are told apart by two random sums, rounded so that the order of adding does not matter.
     sums = matrix @ np.random.default_rng(0).uniform(1, 2, (matrix.shape[1], 2))
     mantissa, exponent = np.frexp(sums)
-    key = np.column_stack([*labels, np.ldexp(mantissa.round(12), exponent)])
-    order = np.lexsort(key.T[::-1])
-    starts = np.append(True, (key[order][1:] != key[order][:-1]).any(axis=1))[: len(order)]
-    group = np.empty(len(order), int)
+    first, group = grouped(*labels, *np.ldexp(mantissa.round(12), exponent).T)
+    return first, members(group)
+
+
+def grouped(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Groups of the items that agree in every key: the first of each, and each item's group."""
+    order = np.lexsort(keys[::-1])
+    differs = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+    starts, group = np.append(True, differs)[: len(order)], np.empty(len(order), int)
     group[order] = np.cumsum(starts) - 1
-    return order[starts], members(group)
+    return order[starts], group
 
 
 def without_residue(matrix: sparse.sparray, like: sparse.sparray | None = None) -> sparse.csr_array:

@@ -147,8 +147,7 @@ def require_optimal(status: Status, name: str) -> None:
 def cut(block: Block, plan: np.ndarray, memory: Memory, days: np.ndarray | None, clock: Clock) -> Answer:
     """With each column's day in `days`, the cut comes apart into one per day. It takes no further solve."""
     program, unit, memory = block.at(plan), block.cost_unit, memory.copy()
-    year = Periods.single(program.matrix)
-    periods = year if days is None else Periods.of(program.matrix, days)
+    periods = Periods.single(program.matrix) if days is None else Periods.of(program.matrix, days)
     linking, by_period = program.matrix[periods.linking], members(periods.of_column, periods.count)
     found: dict[int, tuple] = {}
     for sibling, solver in solve_siblings(block, plan, memory, clock):
@@ -168,7 +167,7 @@ def cut(block: Block, plan: np.ndarray, memory: Memory, days: np.ndarray | None,
         of_place = of_place if days is None else periods.of_row[block.priced]
         return Answer(costs, values, slopes, prices, memory, Duals(places, of_place, priced))
     solver = least_violation(block, program, clock)
-    slopes = block.slopes(plan, program, np.zeros(len(program.cost)), solver.row_duals(), year)
+    slopes = block.slopes(plan, program, np.zeros(len(program.cost)), solver.row_duals())
     ray = Duals(places, of_place, block.priced_duals(solver.row_duals())[None])
     return Answer(None, np.array([solver.objective()]), slopes, np.zeros(0), memory, ray)
 

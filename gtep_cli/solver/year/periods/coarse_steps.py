@@ -142,7 +142,7 @@ class CoarseSteps:
     def _spans(self, start: int, stop: int, jumps: np.ndarray) -> np.ndarray:
         """For each real step of a period, the first of its coarse step, and how many that has."""
         largest = start + np.argsort(-jumps[start:stop], kind="stable")[: int(_AT_JUMPS * (stop - start))]
-        # The first and the last stand alone too, so that the links mean what they do on the real steps.
+        # The end steps stand alone too if prices jump there, so that the links mean what they really do.
         largest = np.append(largest, [start + 1, stop - 1])
         ends = np.union1d([*range(start, stop, self._longest), stop], largest[jumps[largest] > 0])
         spans = np.zeros((2, len(jumps)), int)
