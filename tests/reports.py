@@ -6,7 +6,7 @@ import pytest
 
 from gtep_cli.results.report import write_report
 
-WRITER = "gtep_cli.api.session.write_report"
+WRITER = "gtep_cli.api.steps.session.write_report"
 
 
 def _write_or_fail(*arguments):

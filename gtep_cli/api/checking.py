@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from gtep_cli.api.opening import Opened, on_best_time
-from gtep_cli.api.summary import time_figures
+from gtep_cli.api.steps.opening import Opened, on_best_time
+from gtep_cli.api.steps.summary import time_figures
 from gtep_cli.case import Changes, check_feasible, estimate_memory, model_size, on_time, read_inputs
 from gtep_cli.case.format.capacities import ASSET_DIMS
 from gtep_cli.solver.runtime.settings import Settings

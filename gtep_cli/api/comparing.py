@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gtep_cli.api.session import PathLike, read_settings, start_run
-from gtep_cli.api.summary import finite
+from gtep_cli.api.steps.session import PathLike, read_settings, start_run
+from gtep_cli.api.steps.summary import finite
 from gtep_cli.case.system import single_scenario
 from gtep_cli.errors import InputError
 from gtep_cli.results.compare import compare_results, compare_several

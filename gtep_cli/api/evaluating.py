@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gtep_cli.api.opening import Opened, open_case
-from gtep_cli.api.replaying import Replay, allowances, choose, has_budget, narrowed
-from gtep_cli.api.session import Job, PathLike, read_settings
-from gtep_cli.api.summary import evaluation_result, plan_result
+from gtep_cli.api.steps.opening import Opened, open_case
+from gtep_cli.api.steps.replaying import Replay, allowances, choose, has_budget, narrowed
+from gtep_cli.api.steps.session import Job, PathLike, read_settings
+from gtep_cli.api.steps.summary import evaluation_result, plan_result
 from gtep_cli.case import in_order, on_time, read_inputs, read_plan
 from gtep_cli.case.format.capacities import CAPACITIES
 from gtep_cli.case.system import plan_array

@@ -9,8 +9,8 @@ from typing import Any
 import xarray as xr
 
 from gtep_cli.api.comparing import opened
-from gtep_cli.api.files import drafted
-from gtep_cli.api.session import PathLike
+from gtep_cli.api.steps.files import drafted
+from gtep_cli.api.steps.session import PathLike
 from gtep_cli.case.format.problems import quote, suggest
 from gtep_cli.disk import move
 from gtep_cli.errors import InputError

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from gtep_cli.api.files import drafted
-from gtep_cli.api.session import start_run
+from gtep_cli.api.steps.files import drafted
+from gtep_cli.api.steps.session import start_run
 from gtep_cli.case import load_case
 from gtep_cli.case.system import likely, mean_value_case
 from gtep_cli.errors import InputError

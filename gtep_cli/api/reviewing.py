@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from gtep_cli.api.comparing import opened
-from gtep_cli.api.files import drafted
-from gtep_cli.api.session import PathLike
+from gtep_cli.api.steps.files import drafted
+from gtep_cli.api.steps.session import PathLike
 from gtep_cli.case import load_stored_case
 from gtep_cli.errors import InputError
 from gtep_cli.results.dataset import case_of, whole_horizon

@@ -8,10 +8,10 @@ from typing import Any
 
 import xarray as xr
 
-from gtep_cli.api.opening import Opened, open_case
-from gtep_cli.api.planning import plan_on
-from gtep_cli.api.session import Job, PathLike, read_settings
-from gtep_cli.api.year_check import YearCheck
+from gtep_cli.api.steps.opening import Opened, open_case
+from gtep_cli.api.steps.planning import plan_on
+from gtep_cli.api.steps.session import Job, PathLike, read_settings
+from gtep_cli.api.steps.year_check import YearCheck
 from gtep_cli.case import check_feasible, on_days
 from gtep_cli.errors import InputError
 from gtep_cli.results.fingerprint import digest

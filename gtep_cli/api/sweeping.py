@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from gtep_cli.api.comparing import opened
-from gtep_cli.api.files import drafted
-from gtep_cli.api.opening import open_case
-from gtep_cli.api.session import PathLike, read_settings
 from gtep_cli.api.solving import solve
+from gtep_cli.api.steps.files import drafted
+from gtep_cli.api.steps.opening import open_case
+from gtep_cli.api.steps.session import PathLike, read_settings
 from gtep_cli.case.format.text import keyword
 from gtep_cli.case.reading.changes import cell_text
 from gtep_cli.errors import GtepError, InfeasibleError, InputError, LimitError

@@ -136,7 +136,7 @@ def rows_of(case):
 
 
 def test_every_named_row_is_guarded_by_a_test(every_row):
-    source = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
+    source = "".join(path.read_text() for path in Path(__file__).parent.rglob("test_*.py"))
     marks = "".join(re.findall(r"^@guards\((.*?)\)", source, re.MULTILINE | re.DOTALL))
     # A bound is named `variable:lower` or `variable:upper`, which this leaves out.
     assert set(re.findall(r'"(\w+)"', marks)) == every_row

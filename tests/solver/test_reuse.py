@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gtep_cli import load_case, load_result, solve
-from gtep_cli.api.replanning import replanning
+from gtep_cli.api.steps.replanning import replanning
 from gtep_cli.results.directory import _carry_over
 from gtep_cli.results.result import learnt_of, write_files
 

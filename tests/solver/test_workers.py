@@ -59,7 +59,7 @@ def test_memory_respects_the_cgroup(cgroup):
 
 
 def test_a_run_that_will_not_fit_is_warned_of(make_case, monkeypatch):
-    monkeypatch.setattr("gtep_cli.api.session.usable_memory", lambda: 1000)
+    monkeypatch.setattr("gtep_cli.api.steps.session.usable_memory", lambda: 1000)
     events = []
     solve(make_case(zones="zone\nA"), progress=events.append)
     assert any("GiB of memory" in getattr(event, "text", "") for event in events)

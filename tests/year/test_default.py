@@ -55,12 +55,12 @@ def test_check_says_what_solve_would_plan_on(peaky, command, monkeypatch):
     assert found["plans_on"]["variables"] > 50 * found["variables"]
     assert "plans on the full year instead of these days" in command("check", peaky)
     assert "checks the plan on the full year Repr" in command("check", peaky, "--days", 2)
-    monkeypatch.setattr("gtep_cli.api.opening.AFFORDABLE", 0)
+    monkeypatch.setattr("gtep_cli.api.steps.opening.AFFORDABLE", 0)
     assert "adding days until it holds" in command("check", peaky)
 
 
 def test_otherwise_days_are_added_until_the_plan_holds(peaky, tmp_path, monkeypatch):
-    monkeypatch.setattr("gtep_cli.api.opening.AFFORDABLE", 0)
+    monkeypatch.setattr("gtep_cli.api.steps.opening.AFFORDABLE", 0)
     # One day is a mean day, which misses the peak.
     monkeypatch.setattr(
         "gtep_cli.case.load.pick_days", lambda inputs, _, __, added: pick_days(inputs, 1, [], added)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep_cli import load_case, solve
-from gtep_cli.api.replanning import replanning
+from gtep_cli.api.steps.replanning import replanning
 from gtep_cli.results.cuts import write_cuts
 from gtep_cli.results.result import learnt_of
 from tests.solver.test_prices import RULED, assert_ruled_prices

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from gtep_cli.api.replanning import ResultPlanner, replanning
+from gtep_cli.api.steps.replanning import ResultPlanner, replanning
 from gtep_cli.case.system import plan_array
 from gtep_cli.errors import GtepError, InputError
 from gtep_cli.results.dataset import whole_horizon

@@ -12,7 +12,7 @@ import xarray as xr
 from gtep_cli.api.comparing import opened
 from gtep_cli.api.questions.asking import Start, heading, require_searched, started
 from gtep_cli.api.questions.valuing import changes, described, split, worth
-from gtep_cli.api.session import PathLike
+from gtep_cli.api.steps.session import PathLike
 from gtep_cli.case.format.capacities import ASSET_DIMS, CAPACITIES
 from gtep_cli.case.format.problems import quote, suggest
 from gtep_cli.case.format.schema import SPECS

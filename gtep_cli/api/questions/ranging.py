@@ -10,8 +10,8 @@ import pandas as pd
 from gtep_cli.api.comparing import opened
 from gtep_cli.api.questions.asking import heading, require_searched, started
 from gtep_cli.api.questions.plan_files import check_empty, write_plans
-from gtep_cli.api.session import PathLike
-from gtep_cli.api.summary import finite
+from gtep_cli.api.steps.session import PathLike
+from gtep_cli.api.steps.summary import finite
 from gtep_cli.case import Field, Range, model_size, read_keys
 from gtep_cli.case.format.capacities import PROJECTS
 from gtep_cli.errors import InputError

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gtep_cli.api.replanning import ResultPlanner
-from gtep_cli.api.summary import finite
+from gtep_cli.api.steps.replanning import ResultPlanner
+from gtep_cli.api.steps.summary import finite
 from gtep_cli.results.appraisal.accounts import NOISE
 from gtep_cli.results.appraisal.split import operating_parts
 from gtep_cli.results.spending import unit_capex

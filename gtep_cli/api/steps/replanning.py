@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from gtep_cli.api.session import read_settings, start_run
-from gtep_cli.api.summary import plan_result
+from gtep_cli.api.steps.session import read_settings, start_run
+from gtep_cli.api.steps.summary import plan_result
 from gtep_cli.case.system import likely, mean_value_case
 from gtep_cli.errors import InputError, LimitError
 from gtep_cli.results.dataset import case_of, whole_horizon

@@ -13,8 +13,8 @@ from typing import Any
 
 import xarray as xr
 
-from gtep_cli.api.opening import Opened
-from gtep_cli.api.summary import time_figures
+from gtep_cli.api.steps.opening import Opened
+from gtep_cli.api.steps.summary import time_figures
 from gtep_cli.case import estimate_memory, model_size, read_changes, read_keys, write_changes
 from gtep_cli.case.system import likely
 from gtep_cli.errors import InputError, LimitError, StressError

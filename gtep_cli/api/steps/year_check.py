@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gtep_cli.api.opening import Opened
-from gtep_cli.api.replaying import Replay, allowances, has_budget
+from gtep_cli.api.steps.opening import Opened
+from gtep_cli.api.steps.replaying import Replay, allowances, has_budget
 from gtep_cli.case import in_order
 from gtep_cli.case.system import System, likely, lower, operated, plan_array
 from gtep_cli.case.system.strain import strain

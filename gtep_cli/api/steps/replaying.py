@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from gtep_cli.api.summary import evaluation_result, plan_result
+from gtep_cli.api.steps.summary import evaluation_result, plan_result
 from gtep_cli.case.system import each_year_alone, likely, stress_case
 from gtep_cli.errors import InputError
 from gtep_cli.results.result import Result

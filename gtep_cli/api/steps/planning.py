@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from gtep_cli.api.pricing import add_long_run_prices
-from gtep_cli.api.summary import bound_figures, finite, mending_figures, plan_result, within_gap
+from gtep_cli.api.steps.pricing import add_long_run_prices
+from gtep_cli.api.steps.summary import bound_figures, finite, mending_figures, plan_result, within_gap
 from gtep_cli.case.system import likely, mean_value_case
 from gtep_cli.errors import InfeasibleError, LimitError, StressError
 from gtep_cli.results.result import Result, keep_learnt

@@ -1,0 +1,1 @@
+"""The steps that several commands share, from opening a case to summing up its result."""
