@@ -13,13 +13,13 @@ LEVELS = 2 + np.arange(200)
 
 
 def shared_budget():
-    """A plant and a store cost 10 at most between them, and each level lies within the store."""
+    """A plant and a store cost 1 at most between them, and each level lies within the store."""
     within = sparse.hstack([np.tile([0, -1], (len(LEVELS), 1)), sparse.eye_array(len(LEVELS))])
     size = 2 + len(LEVELS)
     return Program(
         matrix=sparse.vstack([within, [[1, 1] + [0] * len(LEVELS)]], format="csr", dtype=float),
         row_lower=np.full(len(LEVELS) + 1, -np.inf),
-        row_upper=np.append(np.zeros(len(LEVELS)), 10),
+        row_upper=np.append(np.zeros(len(LEVELS)), 1),
         cost=np.zeros(size),
         lower=np.zeros(size),
         upper=np.full(size, np.inf),
@@ -32,14 +32,14 @@ def middle(program):
 
 
 def test_levels_that_are_held_leave_the_plant_its_share():
-    assert middle(shared_budget())[0] < 1
-    plant, store = middle(level_set.holding(shared_budget(), LEVELS, np.linspace(0, 1, len(LEVELS))))
-    assert plant > 2 and store > 1 and plant + store < 10
+    assert middle(shared_budget())[0] < 0.01
+    plant, store = middle(level_set.holding(shared_budget(), LEVELS, np.linspace(0, 0.1, len(LEVELS))))
+    assert plant > 0.2 and store > 0.1 and plant + store < 1
 
 
 def test_a_size_that_the_levels_leave_no_room_is_fixed():
     program = shared_budget()
-    program.upper[1] = 1
-    held = level_set.holding(program, LEVELS, np.full(len(LEVELS), 1 + 1e-9))
-    assert (held.lower[1], held.upper[1], held.matrix.shape[0]) == (1, 1, 1)
-    assert middle(held)[1] == pytest.approx(1)
+    program.upper[1] = 0.5
+    held = level_set.holding(program, LEVELS, np.full(len(LEVELS), 0.5 + 1e-9))
+    assert (held.lower[1], held.upper[1], held.matrix.shape[0]) == (0.5, 0.5, 1)
+    assert middle(held)[1] == pytest.approx(0.5)
