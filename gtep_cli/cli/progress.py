@@ -1,6 +1,7 @@
 """Progress on stderr: live bars on a terminal, one plain line per round otherwise."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +12,8 @@ from gtep_cli.solver.runtime.events import Event, Listener, Notice, Round, Stage
 
 _EVERY_ROUND = ("Subproblems", "Starting on coarse steps")
 _LINES_PER_STAGE = 5
+# A log that has been silent for so many seconds says where a round stands.
+_SILENCE = 60
 # The first few trials of a search are far off, and their gaps say nothing.
 _WORTH_SHOWING = 0.5
 
@@ -43,24 +46,38 @@ def listener(quiet: bool) -> Iterator[Listener]:
         with _live() as live:
             yield live
     else:
-        yield _log
+        yield _Log()
 
 
-def _log(event: Event) -> None:
-    if isinstance(event, Notice):
-        _notice(event)
-    elif isinstance(event, Round):
-        say(round_line(event))
-    elif event.gap is not None:
-        if event.gap < _WORTH_SHOWING:
-            say(f"{event.name}: gap {100 * max(event.gap, 0):.3g}%")
-    elif event.total and event.name not in _EVERY_ROUND and _worth_a_line(event):
-        say(f"{event.name}: {event.done} of {event.total}")
+class _Log:
+    def __init__(self) -> None:
+        self._spoke = time.monotonic()
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Notice):
+            _notice(event)
+        elif isinstance(event, Round):
+            say(round_line(event))
+        elif _worth_a_line(event) or time.monotonic() - self._spoke > _SILENCE:
+            say(_stage_line(event))
+        else:
+            return
+        self._spoke = time.monotonic()
 
 
 def _worth_a_line(event: Stage) -> bool:
-    """A stage's start, and each fifth of it."""
+    """A gap that says something; or a stage's start, and each fifth of it."""
+    if event.gap is not None:
+        return event.gap < _WORTH_SHOWING
+    if not event.total or event.name in _EVERY_ROUND:
+        return False
     return _LINES_PER_STAGE * event.done % event.total < _LINES_PER_STAGE
+
+
+def _stage_line(event: Stage) -> str:
+    if event.gap is not None and math.isfinite(event.gap):
+        return f"{event.name}: gap {100 * max(event.gap, 0):.3g}%"
+    return f"{event.name}: {event.done} of {event.total}" if event.total else event.name
 
 
 @contextmanager
@@ -72,11 +89,11 @@ def _live() -> Iterator[Listener]:
         TextColumn("{task.fields[count]}"),
     )
     with Progress(*columns, TimeElapsedColumn(), console=err, transient=True, redirect_stdout=False) as bars:
-        task = bars.add_task("Starting", total=None, count="")
+        task, log = bars.add_task("Starting", total=None, count=""), _Log()
 
         def tell(event: Event) -> None:
             if not isinstance(event, Stage) or event.gap is not None:
-                _log(event)
+                log(event)
                 return
             # Never quite full: a finished bar would stop its clock.
             count = f"{event.done}/{event.total}" if event.total else ""
