@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from gtep_cli import solve
+from gtep_cli.solver.prices import from_cuts
+from gtep_cli.solver.runtime.events import Round
 from tests.year.made_up import CALM_HOURS, CLOSE, assert_proven
 
 pytestmark = pytest.mark.usefixtures("periods_only")
@@ -35,3 +37,20 @@ def test_where_the_extremes_mislead_the_search_goes_on(span_case):
     # The extremes pay 21 on average, so they would build nothing. All four pay 23.
     result = solve(with_rival(span_case, 32), **CLOSE)
     assert_proven(result, 20 * 100_000 + 20 * CALM_HOURS * np.minimum(PRICES, 32).mean())
+
+
+def test_a_resumed_run_still_takes_its_prices_from_the_extremes(span_case, tmp_path, monkeypatch):
+    def stop(event):
+        if isinstance(event, Round):
+            raise KeyboardInterrupt
+
+    case, priced, prices = with_rival(span_case, 100), [], from_cuts._from_outlines
+    with pytest.raises(KeyboardInterrupt):
+        solve(case, tmp_path / "out", progress=stop, **CLOSE)
+    monkeypatch.setattr(
+        from_cuts, "_from_outlines", lambda rounds, *rest: priced.append(rounds) or prices(rounds, *rest)
+    )
+    resumed = solve(case, tmp_path / "out", resume=True, **CLOSE)
+    assert [len(rounds.outlines.each) for rounds in priced] == [2]
+    calm = resumed.dataset.power_price.values.reshape(len(PRICES), -1)[:, 8:]
+    assert calm.mean(axis=1) == pytest.approx(PRICES, rel=1e-3)

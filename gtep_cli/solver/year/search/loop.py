@@ -39,6 +39,7 @@ _AHEAD, _LEAST_AHEAD = 0.3, 0.6
 _FRACTIONS_AHEAD, _PROJECTS_AHEAD = 0.002, 0.01
 # It stalls soon, since its steps may know less than the cuts do already.
 _PATIENCE = 6
+_EXTREMES = "extremes"
 
 
 @dataclass
@@ -82,6 +83,12 @@ class YearBenders(Rounds):
         self._trials.load(checkpoint)
         if self._steps:
             self._steps.load(checkpoint)
+        # The long-run prices may still rest on the search that this one began with.
+        search = Search.load(part := checkpoint.part(_EXTREMES))
+        if search and search.best and (extremes := Extremes.of(self._years)):
+            rounds = YearBenders(self.master.first, extremes.years, self._run)
+            rounds.outlines.load(part)
+            self.prelude, rounds.search = (extremes, rounds), search
 
     def _checkpoint(self) -> None:
         if self._steps:
@@ -97,7 +104,7 @@ class YearBenders(Rounds):
 
     def _from_extremes(self, extremes: Extremes) -> Search | None:
         """Their search's plan is the first that all scenarios confirm."""
-        run = self._run.part("extremes").shown_as("Starting on the scenarios with extreme prices")
+        run = self._run.part(_EXTREMES).shown_as("Starting on the scenarios with extreme prices")
         clock = run.clock.keeping(run.clock.left() / 2)
         rounds = YearBenders(self.master.first, extremes.years, replace(run, clock=clock))
         rounds.goal *= 1 - _MIXING
