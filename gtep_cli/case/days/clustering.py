@@ -1,8 +1,7 @@
 """Groups the days of a year, and fits the days that stand for the groups to the year."""
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import pdist, squareform
+import scipy  # Its parts load on first use, which lets most commands start sooner.
 
 
 def medoids(profiles: list[np.ndarray], days: np.ndarray, count: int) -> np.ndarray:
@@ -15,10 +14,10 @@ def medoids(profiles: list[np.ndarray], days: np.ndarray, count: int) -> np.ndar
     # Unlike a cut by height, replaying the merges gives `count` groups even when days are identical.
     groups = {position: [position] for position in range(len(days))}
     for step, (left, right) in enumerate(
-        linkage(np.sqrt(squared), "ward")[: len(days) - count, :2].astype(int)
+        scipy.cluster.hierarchy.linkage(np.sqrt(squared), "ward")[: len(days) - count, :2].astype(int)
     ):
         groups[len(days) + step] = sorted(groups.pop(left) + groups.pop(right))
-    distances = squareform(squared)
+    distances = scipy.spatial.distance.squareform(squared)
     centres = np.empty_like(days)
     for members in groups.values():
         # Rounding keeps the choice between equally central days the same on every machine.
@@ -64,7 +63,8 @@ def _squared_distances(values: np.ndarray, days: np.ndarray) -> np.ndarray:
     """Each profile counts the same, whatever its size and however many variants it has."""
     spread = np.ptp(values) or 1.0
     variants = values.reshape(-1, *values.shape[2:])
-    return pdist(np.hstack(list(variants[:, days] / spread)), "sqeuclidean") / len(variants)
+    points = np.hstack(list(variants[:, days] / spread))
+    return scipy.spatial.distance.pdist(points, "sqeuclidean") / len(variants)
 
 
 def _scale_under(values: np.ndarray, weights: np.ndarray, target: float, peak: float) -> np.ndarray | None:

@@ -1,6 +1,7 @@
 """The map of each carrier's network: its new links, and how often each corridor is congested."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,7 @@ def _middles(table: pd.DataFrame, points: pd.DataFrame) -> dict[str, list]:
 
 
 def _hovers(table: pd.DataFrame, points: pd.DataFrame) -> dict:
-    def about(row: pd.Series) -> Iterator[str]:
+    def about(row: Any) -> Iterator[str]:
         yield f"{row.start} ↔ {row.end}"
         if row.mw:
             yield f"{quantity(row.mw, POWER)}, congested {row.congested:.0%} of the year"
@@ -127,7 +128,7 @@ def _hovers(table: pd.DataFrame, points: pd.DataFrame) -> dict:
         "mode": "markers",
         "name": "Corridors",
         "marker": {"size": 14, "opacity": 0, "color": INK},
-        "hovertext": ["<br>".join(map(text, about(row))) for _, row in table.iterrows()],
+        "hovertext": ["<br>".join(map(text, about(row))) for row in table.itertuples()],
         "hoverinfo": "text",
         "showlegend": False,
     }

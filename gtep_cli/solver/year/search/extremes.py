@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from gtep_cli.solver.benders.search import Tried
 from gtep_cli.solver.problem.duals import by_cut, pack, unpack
@@ -96,7 +96,7 @@ def _prices(years: Years, scenario: int) -> np.ndarray:
 def _mix(prices: np.ndarray, wanted: np.ndarray) -> np.ndarray | None:
     """Weights that add up to 1, and give the `wanted` prices."""
     matrix, wanted = np.vstack([prices.T, np.ones(len(prices))]), np.append(wanted, 1)
-    weights = nnls(matrix, wanted)[0]
+    weights = scipy.optimize.nnls(matrix, wanted)[0]
     return weights / weights.sum() if np.abs(matrix @ weights - wanted).max() <= _EXACT else None
 
 
