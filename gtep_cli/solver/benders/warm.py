@@ -8,6 +8,7 @@ from gtep_cli.solver import lp
 from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.lp import Options, Outcome
 from gtep_cli.solver.lp.program import Program
+from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import Clock
 
 
@@ -22,6 +23,13 @@ def row_keys(master: Program, cuts: Cuts) -> np.ndarray:
 class WarmStart:
     def __init__(self) -> None:
         self._columns, self._tight = np.zeros((2, 0), bool), np.zeros(0)
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        checkpoint.save("basis", {}, columns=self._columns, tight=self._tight)
+
+    def load(self, checkpoint: Checkpoint) -> None:
+        if saved := checkpoint.load("basis"):
+            self._columns, self._tight = saved[1]["columns"], saved[1]["tight"]
 
     def solve(self, keys: np.ndarray, program: Program, name: str, clock: Clock, options: Options) -> Outcome:
         """Rows that are new, or were slack, start as basic."""

@@ -4,8 +4,10 @@ Each cut is a dual solution of its subproblem. Weighted by the master's multipli
 whole problem, whose value is the master's optimum. So it is as near the best as the search's gap, or nearer.
 """
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +18,7 @@ from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.loop import Benders
 from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.benders.scaling import Scaled
+from gtep_cli.solver.benders.warm import WarmStart, row_keys
 from gtep_cli.solver.lp.program import Program, placed
 from gtep_cli.solver.prices.multipliers import Multipliers, Solved, on_investment, with_projects
 from gtep_cli.solver.problem.duals import add_weighted
@@ -52,7 +55,8 @@ def _from_outlines(rounds: YearBenders, point: np.ndarray, run: Run) -> Multipli
     outlines = rounds.outlines
     margins = np.zeros((len(outlines.each), outlines.each[0].year.shares))
     master = outlines.in_master(margins)
-    if (found := _weighed(master, Cuts.none(len(master.units)), point, rounds.search.scale, run)) is None:
+    found = _weighed(master, Cuts.none(len(master.units)), point, rounds.search.scale, run, rounds.warm)
+    if found is None:
         return None
     (multipliers, duals), start = found, len(outlines.master.program.row_lower)
     for outline in outlines.each:
@@ -69,13 +73,16 @@ def _from_outlines(rounds: YearBenders, point: np.ndarray, run: Run) -> Multipli
 
 
 def _weighed(
-    master: Master, cuts: Cuts, point: np.ndarray, scale: float, run: Run
+    master: Master, cuts: Cuts, point: np.ndarray, scale: float, run: Run, warm: WarmStart | None = None
 ) -> tuple[Multipliers, np.ndarray] | None:
     """Multipliers with none on operation yet, and the duals of the master's rows and then of the cuts."""
     first, whole = master.first, copy(master)
     whole.program = with_projects(_with_all_rules(master), first, point)
     scaled = Scaled.of(whole, cuts, scale)
-    outcome = run.call(lp.solve, scaled.program, "the long-run prices", options=_OPTIONS)
+    solve: Callable[..., lp.Outcome] = (
+        partial(warm.solve, row_keys(whole.program, cuts)) if warm else lp.solve
+    )
+    outcome = run.call(solve, scaled.program, "the long-run prices", options=_OPTIONS)
     if outcome.values is None or outcome.duals is None:
         return None
     money = scaled.money

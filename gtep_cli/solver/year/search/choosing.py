@@ -45,10 +45,10 @@ class _DearRounds(Phases):
 class Chooser:
     """`outlined` holds the outlines' costs at the last trial."""
 
-    def __init__(self, outlines: Outlines, trials: Trials) -> None:
+    def __init__(self, outlines: Outlines, trials: Trials, warm: WarmStart) -> None:
         self._master, self._outlines, self._trials = outlines.master, outlines, trials
         self._together = sum(len(each.year.rules.lower) for each in outlines.each) <= _MOST_LINKS
-        self._warm, self.outlined = WarmStart(), np.zeros(0)
+        self._warm, self.outlined = warm, np.zeros(0)
 
     def master_with(self, cuts: Cuts) -> tuple[Master, Cuts]:
         """The master that holds the outlines, or else that which knows them by these `cuts`."""

@@ -12,6 +12,7 @@ from gtep_cli.solver.benders.phases import Phase, Phases, Trial
 from gtep_cli.solver.benders.rounds import Rounds
 from gtep_cli.solver.benders.scaling import Scaled
 from gtep_cli.solver.benders.search import Search, Tried
+from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
@@ -67,8 +68,8 @@ class YearBenders(Rounds):
         self.goal *= 1 - _SEAMS * years.has_seams
         self._years, self.outlines = years, Outlines(self.master, years.blocks)
         self._steps = CoarseSteps.of(years)
-        self._trials = Trials(self.outlines, self._steps)
-        self._chooser = Chooser(self.outlines, self._trials)
+        self._trials, self.warm = Trials(self.outlines, self._steps), WarmStart()
+        self._chooser = Chooser(self.outlines, self._trials, self.warm)
         # Those of a plan that is to be confirmed.
         self._links: list[np.ndarray] | None = None
         # The search on the scenarios with extreme prices, if this one began with that.
@@ -81,6 +82,7 @@ class YearBenders(Rounds):
     def _load(self, checkpoint: Checkpoint) -> None:
         self.outlines.load(checkpoint)
         self._trials.load(checkpoint)
+        self.warm.load(checkpoint)
         if self._steps:
             self._steps.load(checkpoint)
         # The long-run prices may still rest on the search that this one began with.
@@ -88,11 +90,13 @@ class YearBenders(Rounds):
         if search and search.best and (extremes := Extremes.of(self._years)):
             rounds = YearBenders(self.master.first, extremes.years, self._run)
             rounds.outlines.load(part)
+            rounds.warm.load(part)
             self.prelude, rounds.search = (extremes, rounds), search
 
     def _checkpoint(self) -> None:
         if self._steps:
             self._steps.save(self._run.checkpoint)
+        self.warm.save(self._run.checkpoint)
         super()._checkpoint()
 
     def scaled(self) -> Scaled:
