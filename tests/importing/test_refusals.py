@@ -111,7 +111,7 @@ def test_other_files_and_a_missing_pypsa_get_one_line(folder, tmp_path, monkeypa
         with pytest.raises(InputError, match=message):
             import_pypsa(tmp_path / name, tmp_path / "case")
     monkeypatch.setattr(attributes, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"pip install '\.\[pypsa\]'"):
+    with pytest.raises(InputError, match="pip install --upgrade pypsa"):
         import_pypsa(folder(), tmp_path / "case")
 
 

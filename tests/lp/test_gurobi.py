@@ -49,7 +49,7 @@ def test_a_span_in_periods_is_planned_by_gurobi_alone(span_case, periods_only, n
 
 def test_a_missing_package_is_named_before_anything_is_read(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
-    with pytest.raises(InputError, match=r"^--solver gurobi needs the gurobi extra.*source$"):
+    with pytest.raises(InputError, match=r"^--solver gurobi needs the gurobi extra.*pip install gurobipy$"):
         solve("no such case", solver="gurobi")
 
 

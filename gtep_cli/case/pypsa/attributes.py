@@ -72,7 +72,7 @@ def require_pypsa() -> Path:
     spec = find_spec("pypsa")
     folder = Path(spec.origin).parent / "data" if spec and spec.origin else None
     if folder is None or not (folder / "component_attrs" / "processes.csv").is_file():
-        raise InputError("importing needs PyPSA 1.4 or later: pip install '.[pypsa]' in gtep's source")
+        raise InputError("importing needs PyPSA 1.4 or later: pip install --upgrade pypsa")
     return folder
 
 

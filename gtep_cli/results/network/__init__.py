@@ -28,7 +28,7 @@ def write_network(
 ) -> list[str]:
     """By default the last operated year, in the most likely scenario. Returns what the user should know."""
     if find_spec("pypsa") is None:
-        raise InputError("--pypsa needs the pypsa extra: pip install '.[pypsa]' in gtep's source")
+        raise InputError("--pypsa needs the pypsa extra: pip install --upgrade pypsa")
     data = result.dataset
     operation = Operation(
         result,

@@ -74,9 +74,7 @@ def _gurobi() -> ModuleType:
     try:
         import gurobipy  # noqa: F401
     except ImportError:
-        raise InputError(
-            "--solver gurobi needs the gurobi extra: pip install '.[gurobi]' in gtep's source"
-        ) from None
+        raise InputError("--solver gurobi needs the gurobi extra: pip install gurobipy") from None
     from gtep_cli.solver.lp import gurobi
 
     return gurobi

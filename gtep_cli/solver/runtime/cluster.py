@@ -48,9 +48,7 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "--scheduler needs the cluster extra: pip install '.[cluster]' in gtep's source"
-        ) from None
+        raise InputError("--scheduler needs the cluster extra: pip install distributed") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     connected: Future[Any] = Future()
 
