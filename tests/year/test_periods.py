@@ -95,6 +95,24 @@ def test_a_co2_budget_goes_to_the_year_that_saves_most(span_case, no_plan):
     assert year["operating_cost"] == close(year["co2_t"] * 20 + (need - year["co2_t"]) * 50)
 
 
+@pytest.mark.parametrize("most_links", [0, 1000])
+def test_a_cap_that_only_some_years_have(span_case, tmp_path, monkeypatch, most_links):
+    monkeypatch.setattr("gtep_cli.solver.year.search.choosing._MOST_LINKS", most_links)
+    case = span_case(
+        "first_year = 2030\nlast_year = 2031",
+        zones="zone,demand_mw\nA,100",
+        areas="area,zones,max_co2_t\nAll,A,cap",
+        trajectories="trajectory,2030,2031\ncap,,150000",
+        renewables=SHIFTING["renewables"],
+        batteries="name,zone,existing_mw,storage_hours\ncell,A,40,48",
+        thermal="name,zone,units,max_mw,variable_cost,co2_t_per_mwh\ncoal,A,1,99,20,1\nclean,A,1,99,50,0",
+    )
+    solve(case, tmp_path / "out", max_iterations=1, **CLOSE)
+    result, need = solve(case, tmp_path / "out", resume=True, **CLOSE), 60 * CALM_HOURS
+    assert_proven(result, need * 20 + 150_000 * 20 + (need - 150_000) * 50)
+    assert result.dataset.emissions.values.ravel() == pytest.approx([need, 150_000], abs=20)
+
+
 def test_a_replay_keeps_a_yearly_limit_for_the_hours_that_gain_most(span_case, no_plan):
     # The cheap plant may run for half the year, and the second half's peak would otherwise go unserved.
     case = span_case(

@@ -11,7 +11,7 @@ from gtep_cli.solver.benders import level_set
 from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.benders.scaling import Scaled
 from gtep_cli.solver.benders.search import Search
-from gtep_cli.solver.benders.warm import WarmStart, row_keys
+from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.lp import Options, Outcome, Status
 from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.lp.solver import Enough
@@ -94,7 +94,7 @@ class MasterSolver:
 
     def __init__(self, master: Master, search: Search, run: Run, warm: WarmStart | None = None) -> None:
         """A `warm` start carries the basis on from one such solver to the next."""
-        self._warm = warm and partial(warm.solve, row_keys(master.program, search.cuts))
+        self._warm = warm and warm.solver_for(master.program, search.cuts)
         self._scaled, self._search, self._run = Scaled.of(master, search.cuts, search.scale), search, run
         self._first, self._links = master.first, master.links
         self._plan = master.first.plan_columns.ravel()

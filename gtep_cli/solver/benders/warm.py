@@ -1,6 +1,8 @@
 """The master's last basis, from which it is solved again once it has gained some cuts and lost others."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import Clock
 
 
-def row_keys(master: Program, cuts: Cuts) -> np.ndarray:
+def _row_keys(master: Program, cuts: Cuts) -> np.ndarray:
     """A number by which each row is known wherever it stands. Parallel cuts differ in their limits."""
     program = master.with_rows(cuts.matrix, upper=cuts.limit)
     weights = np.random.default_rng(0).uniform(1, 2, len(program.cost))
@@ -30,6 +32,10 @@ class WarmStart:
     def load(self, checkpoint: Checkpoint) -> None:
         if saved := checkpoint.load("basis"):
             self._columns, self._tight = saved[1]["columns"], saved[1]["tight"]
+
+    def solver_for(self, master: Program, cuts: Cuts) -> Callable[..., Outcome]:
+        """As `lp.solve`, for programs with the rows of this master and then these cuts."""
+        return partial(self.solve, _row_keys(master, cuts))
 
     def solve(self, keys: np.ndarray, program: Program, name: str, clock: Clock, options: Options) -> Outcome:
         """Rows that are new, or were slack, start as basic."""

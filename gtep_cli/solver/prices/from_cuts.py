@@ -4,10 +4,8 @@ Each cut is a dual solution of its subproblem. Weighted by the master's multipli
 whole problem, whose value is the master's optimum. So it is as near the best as the search's gap, or nearer.
 """
 
-from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -18,9 +16,9 @@ from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.loop import Benders
 from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.benders.scaling import Scaled
-from gtep_cli.solver.benders.warm import WarmStart, row_keys
+from gtep_cli.solver.benders.warm import WarmStart
 from gtep_cli.solver.lp.program import Program, placed
-from gtep_cli.solver.prices.multipliers import Multipliers, Solved, on_investment, with_projects
+from gtep_cli.solver.prices.multipliers import Multipliers, Optimum, on_investment, with_projects
 from gtep_cli.solver.problem.duals import add_weighted
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.search.loop import YearBenders
@@ -53,8 +51,7 @@ def from_periods(rounds: YearBenders, point: np.ndarray, run: Run) -> Multiplier
 def _from_outlines(rounds: YearBenders, point: np.ndarray, run: Run) -> Multipliers | None:
     """The master holds the outlines for this, since a period's price depends on the links of its year."""
     outlines = rounds.outlines
-    margins = np.zeros((len(outlines.each), outlines.each[0].year.shares))
-    master = outlines.in_master(margins)
+    master = outlines.in_master()
     found = _weighed(master, Cuts.none(len(master.units)), point, rounds.search.scale, run, rounds.warm)
     if found is None:
         return None
@@ -79,14 +76,12 @@ def _weighed(
     first, whole = master.first, copy(master)
     whole.program = with_projects(_with_all_rules(master), first, point)
     scaled = Scaled.of(whole, cuts, scale)
-    solve: Callable[..., lp.Outcome] = (
-        partial(warm.solve, row_keys(whole.program, cuts)) if warm else lp.solve
-    )
+    solve = warm.solver_for(whole.program, cuts) if warm else lp.solve
     outcome = run.call(solve, scaled.program, "the long-run prices", options=_OPTIONS)
     if outcome.values is None or outcome.duals is None:
         return None
     money = scaled.money
-    solved = Solved(
+    solved = Optimum(
         scaled.point(outcome.values), outcome.duals * scaled.row_factor * money, outcome.objective * money
     )
     duals = np.append(np.zeros(master.rule_count), solved.duals[len(first.row_places) :])

@@ -5,7 +5,7 @@ import numpy as np
 from gtep_cli.solver import lp
 from gtep_cli.solver.lp import Outcome
 from gtep_cli.solver.one_piece import money_unit, stack
-from gtep_cli.solver.prices.multipliers import Multipliers, Solved, on_investment, with_projects
+from gtep_cli.solver.prices.multipliers import Multipliers, Optimum, on_investment, with_projects
 from gtep_cli.solver.problem.build import Operations
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.objective import Objective
@@ -21,7 +21,7 @@ def in_one_piece(
     outcome = known or run.call(lp.solve, program, "the long-run prices")
     if outcome.values is None or outcome.duals is None:
         return None
-    solved = Solved(outcome.values, outcome.duals * money, outcome.objective * money)
+    solved = Optimum(outcome.values, outcome.duals * money, outcome.objective * money)
     duals, start = np.zeros((*operations.shape, operations.rows.size)), len(first.row_places)
     for block in operations.blocks:
         height = len(block.rows) + len(block.at_least.column) + len(block.at_most.column)

@@ -10,7 +10,7 @@ from gtep_cli.solver.problem.first_stage import FirstStage
 
 
 @dataclass(frozen=True)
-class Solved:
+class Optimum:
     """A linear program's optimum, in MW and money. Its first rows and columns are the first stage's."""
 
     values: np.ndarray
@@ -36,7 +36,7 @@ class Multipliers:
 
 
 def on_investment(
-    first: FirstStage, point: np.ndarray, program: Program, solved: Solved
+    first: FirstStage, point: np.ndarray, program: Program, solved: Optimum
 ) -> tuple[np.ndarray, float, float]:
     """The last three fields of `Multipliers`, for the plan at `point`."""
     count, size = first.program.matrix.shape

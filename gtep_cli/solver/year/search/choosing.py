@@ -54,7 +54,7 @@ class Chooser:
         """The master that holds the outlines, or else that which knows them by these `cuts`."""
         if not self._together:
             return self._master, cuts
-        master = self._outlines.in_master(0 * self._trials.loans)
+        master = self._outlines.in_master()
         return master, Cuts.none(len(master.units))
 
     def confirming(self, point: np.ndarray, run: Run) -> Trial:

@@ -52,17 +52,15 @@ class Extremes:
         """For each year of the whole case."""
         return [_mixed_cuts([found[p] for p in np.flatnonzero(row)], row[row > 0]) for row in self.mix]
 
+    def mixed(self, values: list[np.ndarray]) -> list[np.ndarray]:
+        """For each year of the whole case, given those of the extremes' years."""
+        return [row[row > 0] @ np.array([values[p] for p in np.flatnonzero(row)]) for row in self.mix]
+
     def start(self, best: Tried, shape: tuple[int, int]) -> Tried:
         """A plan yet to be operated. Siblings can all run the same dispatches, and so any mix of links."""
-        memories = [
-            replace(best.memories[row.argmax()], links=row[row > 0] @ _links(best, np.flatnonzero(row)))
-            for row in self.mix
-        ]
+        links = self.mixed([memory.links for memory in best.memories])
+        memories = [replace(best.memories[row.argmax()], links=links[p]) for p, row in enumerate(self.mix)]
         return replace(best, cost=np.inf, costs=np.full(shape, np.nan), memories=memories)
-
-
-def _links(tried: Tried, years: np.ndarray) -> np.ndarray:
-    return np.array([tried.memories[p].links for p in years])
 
 
 def _weights(years: Years) -> np.ndarray:

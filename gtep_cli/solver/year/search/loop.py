@@ -89,8 +89,7 @@ class YearBenders(Rounds):
         search = Search.load(part := checkpoint.part(_EXTREMES))
         if search and search.best and (extremes := Extremes.of(self._years)):
             rounds = YearBenders(self.master.first, extremes.years, self._run)
-            rounds.outlines.load(part)
-            rounds.warm.load(part)
+            rounds._load(part)
             self.prelude, rounds.search = (extremes, rounds), search
 
     def _checkpoint(self) -> None:
@@ -118,7 +117,7 @@ class YearBenders(Rounds):
         found = extremes.cuts([outline.cuts for outline in rounds.outlines.each])
         for outline, cuts in zip(self.outlines.each, found, strict=True):
             outline.start_from(cuts)
-        self.prelude, self._trials.rates = (extremes, rounds), extremes.mix @ rounds._trials.rates
+        self.prelude, self._trials.rates = (extremes, rounds), extremes.mixed(rounds._trials.rates)
         centre = extremes.start(best, self._years.shape)
         search = Search(Cuts.none(len(self.master.units)), centre=centre, queue=[centre.point])
         search.prove(rounds.search.proven)

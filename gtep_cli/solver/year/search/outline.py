@@ -24,6 +24,8 @@ _NAME = "the outline of a year"
 _CUTS_KEPT = 60
 # The outline counts money so that a period costs about this much.
 _PERIOD_COST = 64
+# Links that miss a rule by more than this, in their units, are moved onto it.
+_EXACT = 1e-10
 _OPTIONS = lp.Options(tolerance=1e-8, fewest_pivots=True)
 
 
@@ -139,7 +141,13 @@ class Outline:
         upper = np.where(np.isinf(inner.upper), optimum + room, inner.upper)
         inner = replace(inner, cost=0 * inner.cost, lower=lower, upper=upper)
         found = level_set.interior(inner, lp.Options(), clock) if slack > 0 else None
-        return (optimum if found is None else found).clip(program.lower, program.upper)[:count] * self.units
+        values = (optimum if found is None else found).clip(program.lower, program.upper)
+        links = values[:count] * self.units
+        # Where the rules leave a level no room, as for a store that is not built, an interior point is only
+        # near it. The periods would miss that level, and the trial would be no plan.
+        if _violation(self._without_costs(program), values) > _EXACT:
+            return links if (exact := self.nearest(plan, links, clock)) is None else exact
+        return links
 
     def nearest(self, plan: np.ndarray, links: np.ndarray, clock: Clock) -> np.ndarray | None:
         program, count = self._without_costs(self._solved(plan, clock)[1].program), len(self.units)
@@ -253,3 +261,8 @@ class Outline:
         least = rules.at_least.prices(plan, lower, at_lower[:count] / self.units, 1)
         most = rules.at_most.prices(plan, upper, at_upper[:count] / self.units, -1)
         return least @ rules.at_least.per_asset + most @ rules.at_most.per_asset
+
+
+def _violation(program: Program, values: np.ndarray) -> float:
+    rows = program.matrix @ values
+    return float(np.maximum(program.row_lower - rows, rows - program.row_upper).max(initial=0))

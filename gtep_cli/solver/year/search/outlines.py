@@ -47,9 +47,9 @@ class Outlines:
     def prices(self, plan: np.ndarray, run: Run) -> list[np.ndarray]:
         return self._all(lambda _, outline: outline.prices(plan[outline.year.year], run.clock), run)
 
-    def in_master(self, margins: np.ndarray) -> Master:
+    def in_master(self, margins: list[np.ndarray] | None = None) -> Master:
         """The master with the outlines in it, which then needs no cuts. See `in_full` for the `margins`."""
-        master = copy(self.master)
+        master, margins = copy(self.master), margins or [np.zeros(year.shares) for year in self._years]
         for outline, estimate, margin in zip(
             self.each, master.estimate_of[self.at][:, 0], margins, strict=True
         ):

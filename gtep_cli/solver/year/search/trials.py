@@ -35,26 +35,27 @@ _FORETOLD = 1e-9
 
 
 class Trials:
-    """`rates` and recent `loans` lie over (year, limit). Each outline last fell short by its `errors`."""
+    """Each year has `rates` and recent `loans` for its own limits. Its outline last fell short by `errors`."""
 
     def __init__(self, outlines: Outlines, steps: CoarseSteps | None) -> None:
         self._steps, self._damping = steps, Damping(outlines)
         self._outlines, self._first = outlines, outlines.master.first
         years = [outline.year for outline in outlines.each]
-        self._lowest_rate = np.array([[year.typical_cost] for year in years])
-        self.rates = np.tile(_FIRST_RATE * self._lowest_rate, years[0].shares)
-        self.loans, self.errors = 0 * self.rates, np.full(len(years), np.inf)
+        self._lowest_rates = [year.typical_cost for year in years]
+        self.rates = [np.full(year.shares, _FIRST_RATE * year.typical_cost) for year in years]
+        self.loans, self.errors = [0 * own for own in self.rates], np.full(len(years), np.inf)
         # Whether a limit may end the search, which must then keep a good plan at hand.
         self.near_limit = True
 
     def save(self, checkpoint: Checkpoint) -> None:
-        notes = {"step": self._damping.step}
-        checkpoint.save("trials", notes, rates=self.rates, loans=self.loans, errors=self.errors)
+        rates, loans = np.concatenate(self.rates), np.concatenate(self.loans)
+        checkpoint.save("trials", {"step": self._damping.step}, rates=rates, loans=loans, errors=self.errors)
 
     def load(self, checkpoint: Checkpoint) -> None:
         if saved := checkpoint.load("trials"):
-            self.rates, self.loans, self.errors = (saved[1][name] for name in ("rates", "loans", "errors"))
-            self._damping.step = saved[0].get("step", self._damping.step)
+            (notes, arrays), ends = saved, np.cumsum([len(own) for own in self.rates])[:-1]
+            self.rates, self.loans = (np.split(arrays[name].ravel(), ends) for name in ("rates", "loans"))
+            self.errors, self._damping.step = arrays["errors"], notes.get("step", self._damping.step)
 
     def operate(
         self,
@@ -68,7 +69,7 @@ class Trials:
     ) -> None:
         """`outlined` are the outlines' costs at the point. Unless it `may_win`, it is no incumbent."""
         outlines, plan = self._outlines, self._first.plan(point)
-        self._follow(np.array(outlines.prices(plan, run)))
+        self.rates = list(map(_following, self.rates, outlines.prices(plan, run), self._lowest_rates))
         if links is None:
             aimed, expected = point, outlines.total(point, outlined)
             links = outlines.links(plan, self._slack(search, expected), run)
@@ -89,7 +90,7 @@ class Trials:
         began, found = time.monotonic(), self._learnt(attempts, run)
         rounds_left = run.clock.left() / max(time.monotonic() - began, 1e-3)
         self.near_limit = rounds_left < _ENOUGH_ROUNDS or bool(run.settings.max_iterations)
-        self.loans = np.maximum([each.borrowed for each in found.values()], self.loans / 2)
+        self.loans = [np.maximum(each.borrowed, self.loans[p] / 2) for p, each in found.items()]
         self._fade(search)
         is_plan, tried = may_win and self._first.is_whole(point), self._tried(search, point, found, outlined)
         self._damping.learn(tried.cost)
@@ -102,11 +103,6 @@ class Trials:
         with np.errstate(invalid="ignore"):
             errors = tried.costs[outlines.at] - outlined
         self.errors = np.where(np.isfinite(errors), errors.clip(min=0), self.errors)
-
-    def _follow(self, prices: np.ndarray) -> None:
-        """A new rate costs pivots, so one that is roughly right stays."""
-        wanted = np.maximum(_MARKUP * prices, self._lowest_rate)
-        self.rates = self.rates * np.select([wanted > 1.5 * self.rates, wanted < self.rates / 2], [2, 0.5], 1)
 
     def _repay(
         self,
@@ -203,6 +199,12 @@ class Trials:
     def _distances(self, tried: Tried, plan: np.ndarray) -> np.ndarray:
         moves = (self._first.plan(tried.point) - plan) / self._first.units[self._first.plan_columns]
         return np.linalg.norm(moves, axis=1)[self._outlines.at[1]] + (0 if tried.memories else np.inf)
+
+
+def _following(rates: np.ndarray, prices: np.ndarray, lowest: float) -> np.ndarray:
+    """A new rate costs pivots, so one that is roughly right stays."""
+    wanted = np.maximum(_MARKUP * prices, lowest)
+    return rates * np.select([wanted > 1.5 * rates, wanted < rates / 2], [2, 0.5], 1)
 
 
 def _is_paid(tried: Tried) -> bool:
