@@ -30,16 +30,20 @@ class Scaled:
         if not typical_cost:
             per_unit = abs(program.matrix[program.matrix[:, master.estimates].sum(axis=1) < 0]) @ units
             typical_cost = max(np.abs(program.cost * units).max(initial=0), per_unit.max(initial=0))
-        money = units[master.money_columns] = power_of_two(typical_cost / _TYPICAL_COST)
+        money = units[master.money_columns] = money_for(typical_cost)
         program = replace(program.with_rows(cuts.matrix, upper=cuts.limit), cost=program.cost / money)
-        program, factor = _equilibrate(program, units)
+        program, factor = equilibrated(program, units)
         return cls(program, master.first.units, money, factor)
 
     def point(self, values: np.ndarray) -> np.ndarray:
         return values[: len(self.units)] * self.units
 
 
-def _equilibrate(program: Program, units: np.ndarray) -> tuple[Program, np.ndarray]:
+def money_for(typical_cost: float) -> float:
+    return power_of_two(typical_cost / _TYPICAL_COST)
+
+
+def equilibrated(program: Program, units: np.ndarray) -> tuple[Program, np.ndarray]:
     """Count columns in `units`, and divide each row by its largest coefficient.
 
     A tiny coefficient is rounded the way that loosens its row, so a cut stays valid: no plan is negative.

@@ -1,7 +1,8 @@
 """Long-run prices: the duals of the whole problem, investment included, with whole projects fixed."""
 
 from gtep_cli.solver.planning import Found
-from gtep_cli.solver.prices.from_cuts import from_blocks, from_periods
+from gtep_cli.solver.prices.from_cuts import from_blocks
+from gtep_cli.solver.prices.from_outlines import from_periods
 from gtep_cli.solver.prices.in_one_piece import in_one_piece
 from gtep_cli.solver.prices.multipliers import Multipliers
 from gtep_cli.solver.problem.first_stage import FirstStage

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gtep_cli.case.system.capacities import YEAR_HOURS
 from gtep_cli.solver import lp
 from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.loop import Benders
@@ -21,14 +20,13 @@ from gtep_cli.solver.lp.program import Program, placed
 from gtep_cli.solver.prices.multipliers import Multipliers, Optimum, on_investment, with_projects
 from gtep_cli.solver.problem.duals import add_weighted
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.search.loop import YearBenders
 
-_OPTIONS = lp.Options(tolerance=1e-8, scaled=True)
+OPTIONS = lp.Options(tolerance=1e-8, scaled=True)
 
 
 def from_blocks(rounds: Benders, point: np.ndarray, run: Run) -> Multipliers | None:
     master, cuts = rounds.master, rounds.search.cuts.proven()
-    if (found := _weighed(master, cuts, point, rounds.search.scale, run)) is None:
+    if (found := weighed(master, cuts, point, rounds.search.scale, run)) is None:
         return None
     multipliers, duals = found
     add_weighted(multipliers.operation.ravel(), cuts.duals, -duals[len(master.program.row_lower) :])
@@ -37,39 +35,7 @@ def from_blocks(rounds: Benders, point: np.ndarray, run: Run) -> Multipliers | N
     return multipliers
 
 
-def from_periods(rounds: YearBenders, point: np.ndarray, run: Run) -> Multipliers | None:
-    """Where the bound is still that of the extreme scenarios, the others' duals are a mix of theirs."""
-    if rounds.prelude is None or rounds.search.proven > rounds.prelude[1].search.proven:
-        return _from_outlines(rounds, point, run)
-    (extremes, before), probability = rounds.prelude, rounds.master.objective.probability
-    if (found := _from_outlines(before, point, run)) is None:
-        return None
-    shares = probability[:, None] * extremes.weights / found.weights
-    return replace(found, operation=np.tensordot(shares, found.operation, 1), weights=probability)
-
-
-def _from_outlines(rounds: YearBenders, point: np.ndarray, run: Run) -> Multipliers | None:
-    """The master holds the outlines for this, since a period's price depends on the links of its year."""
-    outlines = rounds.outlines
-    master = outlines.in_master()
-    found = _weighed(master, Cuts.none(len(master.units)), point, rounds.search.scale, run, rounds.warm)
-    if found is None:
-        return None
-    (multipliers, duals), start = found, len(outlines.master.program.row_lower)
-    for outline in outlines.each:
-        year, rules = outline.year, outline.year.rules
-        sizes = len(rules.rows.places), len(outline.cuts.limit), len(rules.at_least.column)
-        on_rules, on_cuts = np.split(duals[start:], np.cumsum(sizes[:2]))[:2]
-        own, yearly = multipliers.operation[year.scenarios[0], year.year], slice(sizes[0] - year.shares, None)
-        add_weighted(own, outline.cuts.duals, -on_cuts)
-        # Here a yearly limit is a sum that may not be passed, whichever way its row was written.
-        own[rules.rows.places[yearly]] = on_rules[yearly].clip(max=0) * YEAR_HOURS
-        start += sum(sizes) + len(rules.at_most.column) + 1
-    assert start == len(duals), "the master's rows are not those that `in_master` is known to write"
-    return multipliers
-
-
-def _weighed(
+def weighed(
     master: Master, cuts: Cuts, point: np.ndarray, scale: float, run: Run, warm: WarmStart | None = None
 ) -> tuple[Multipliers, np.ndarray] | None:
     """Multipliers with none on operation yet, and the duals of the master's rows and then of the cuts."""
@@ -77,7 +43,7 @@ def _weighed(
     whole.program = with_projects(_with_all_rules(master), first, point)
     scaled = Scaled.of(whole, cuts, scale)
     solve = warm.solver_for(whole.program, cuts) if warm else lp.solve
-    outcome = run.call(solve, scaled.program, "the long-run prices", options=_OPTIONS)
+    outcome = run.call(solve, scaled.program, "the long-run prices", options=OPTIONS)
     if outcome.values is None or outcome.duals is None:
         return None
     money = scaled.money

@@ -3,6 +3,7 @@
 What a period misses of its closing levels or its shares is handed on, and the last one may miss nothing.
 """
 
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,13 +53,19 @@ def last_pass(
     A debt that is left at the end is saved up for from the start in a second pass, in which none may be left.
     """
     year = replace(year, periods=periods)
-    rates, none = np.maximum(_BORROWING * task.prices, year.typical_cost), np.zeros(year.shares)
-    found = _pass(year, task, _Terms(whole, plain, rates, none, settling=False), clock)
+    found = _pass(year, task, terms := _Terms.at_first(year, task, whole, plain), clock)
     if "stuck" not in found and found["owed"].any():
-        found = _pass(year, task, _Terms(whole, plain, rates, 2 * found["owed"], settling=True), clock)
+        found = _pass(year, task, replace(terms, saved=2 * found["owed"], settling=True), clock)
     if "stuck" in found and year.shares:
-        found = _pass(year, task, _Terms(whole, plain, none + np.inf, none, settling=True), clock)
+        found = _pass(year, task, replace(terms, rates=terms.rates + np.inf, settling=True), clock)
     return found
+
+
+def seconds_per_period(year: Year, task: Task, whole: bool, clock: Clock) -> float:
+    """How long the first period of a last pass takes; infinite if it cannot be operated."""
+    began = time.monotonic()
+    found = _pass(year, task, _Terms.at_first(year, task, whole, True), clock, count=1)
+    return np.inf if "stuck" in found else time.monotonic() - began
 
 
 @dataclass(frozen=True)
@@ -71,13 +78,18 @@ class _Terms:
     saved: np.ndarray
     settling: bool
 
+    @classmethod
+    def at_first(cls, year: Year, task: Task, whole: bool, plain: bool) -> "_Terms":
+        rates = np.maximum(_BORROWING * task.prices, year.typical_cost)
+        return cls(whole, plain, rates, np.zeros(year.shares), settling=False)
 
-def _pass(year: Year, task: Task, terms: _Terms, clock: Clock) -> Arrays:
+
+def _pass(year: Year, task: Task, terms: _Terms, clock: Clock, count: int | None = None) -> Arrays:
     span, duals = np.zeros(len(task.shortage)), np.zeros(task.row_count)
     states, links = year.states, task.memory.links[year.links_of]
     links[-1, 2 * states :] += terms.saved
     opening, owed, cost, shed = links[0, :states], terms.saved, 0.0, 0.0
-    for number, period in enumerate(year.periods):
+    for number, period in enumerate(year.periods[:count]):
         closing, shares = links[number, states : 2 * states], links[number, 2 * states :]
         if number < len(links) - 1:
             # An idle store must not spill to follow the noise in its links.

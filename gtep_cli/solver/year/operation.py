@@ -1,5 +1,6 @@
 """The dispatch of a plan in years that were cut into periods."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from gtep_cli.solver.operate.final import Operated, labelled
 from gtep_cli.solver.problem.objective import Objective
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.run import Run
-from gtep_cli.solver.year.last_pass import Arrays, Task, last_pass
+from gtep_cli.solver.year.last_pass import Arrays, Task, last_pass, seconds_per_period
 from gtep_cli.solver.year.periods.build import Years
 
 # Whole units shed more than fractions of them did if the difference passes this share of the cost.
@@ -32,12 +33,7 @@ class Passed:
         cls, years: Years, plan: np.ndarray, best: Tried, prices: list[np.ndarray], run: Run, plain: bool
     ) -> "Passed":
         """`best` has the search's links, and `prices` are those of the yearly limits in each year."""
-        marks = years.columns.marks(CIRCULATING), years.columns.marks(SHORTAGES)
-        slack = run.settings.target_gap * max(best.size, 1) / Objective.of(years.case).discount.sum()
-        tasks = [
-            Task(plan[year.year], memory, own, *marks, years.rows.size, slack / len(year.periods))
-            for year, memory, own in zip(years.blocks, best.memories, prices, strict=True)
-        ]
+        tasks = _tasks(years, plan, best, prices, run)
         return cls(years, tasks, _passes(years, tasks, False, plain and not _commits(years, run), run))
 
     @property
@@ -76,6 +72,24 @@ class Passed:
                 -task.prices * YEAR_HOURS
             )
         return duals
+
+
+def seconds_to_pass(years: Years, plan: np.ndarray, best: Tried, prices: list[np.ndarray], run: Run) -> float:
+    """About how long all the last passes will take, judged by one period of the year with the most pivots."""
+    hardest = int(np.argmax([memory.from_own.sum() for memory in best.memories]))
+    year, task = years.blocks[hardest], _tasks(years, plan, best, prices, run)[hardest]
+    passes = (False, True) if _commits(years, run) else (False,)
+    seconds = sum(run.call(seconds_per_period, year, task, whole) for whole in passes)
+    return seconds * len(year.periods) * math.ceil(len(years.blocks) / run.workers.count)
+
+
+def _tasks(years: Years, plan: np.ndarray, best: Tried, prices: list[np.ndarray], run: Run) -> list[Task]:
+    marks = years.columns.marks(CIRCULATING), years.columns.marks(SHORTAGES)
+    slack = run.settings.target_gap * max(best.size, 1) / Objective.of(years.case).discount.sum()
+    return [
+        Task(plan[year.year], memory, own, *marks, years.rows.size, slack / len(year.periods))
+        for year, memory, own in zip(years.blocks, best.memories, prices, strict=True)
+    ]
 
 
 def _commits(years: Years, run: Run) -> bool:

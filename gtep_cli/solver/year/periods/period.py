@@ -13,6 +13,9 @@ from scipy import sparse
 from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.problem.block import Block
 
+# Buying a link costs this much more than selling it earns, so that rounding leaves no endless gain.
+_SPREAD = 1e-7
+
 
 @dataclass(frozen=True)
 class Seam:
@@ -44,6 +47,12 @@ class Penalties:
 
     prices: np.ndarray
     binding: np.ndarray
+
+    @classmethod
+    def trading(cls, slopes: np.ndarray) -> "Penalties":
+        """Every link may be missed either way, at the price that gives the period's cost this slope in it."""
+        prices = np.array([slopes, -slopes]) + _SPREAD * np.abs(slopes)
+        return cls(prices, np.zeros(prices.shape, bool))
 
     def lending(self, rates: np.ndarray) -> "Penalties":
         """With an excess over the shares priced at no more than `rates`."""

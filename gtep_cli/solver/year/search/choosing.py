@@ -19,7 +19,8 @@ from gtep_cli.solver.year.search.trials import Trials
 
 Choice = Callable[[Phases], Trial]
 # With more links than this in all, the master is too slow to hold the outlines, and gets their cuts instead.
-_MOST_LINKS = 20_000
+# It is so far sooner if it has to branch on whole projects.
+_MOST_LINKS, _BRANCHING = 20_000, 0.1
 # A trial is then operated once the outlines add less than this share of the gap to what was expected of it.
 _FORESEEN, _MOST_SCREENINGS = 0.1, 40
 
@@ -41,18 +42,23 @@ class _DearRounds(Phases):
     def swapping(self) -> None:
         return None
 
+    def _worthwhile(self) -> float:
+        """The incumbent's projects have no head start: rounds that polish them are lost if others win."""
+        return aim(self.search.upper, self.search.lower)
+
 
 class Chooser:
-    """`outlined` holds the outlines' costs at the last trial."""
+    """The master holds the outlines if they are `together`. `outlined` has their costs at the last trial."""
 
     def __init__(self, outlines: Outlines, trials: Trials, warm: WarmStart) -> None:
         self._master, self._outlines, self._trials = outlines.master, outlines, trials
-        self._together = sum(len(each.year.rules.lower) for each in outlines.each) <= _MOST_LINKS
+        most = _MOST_LINKS * (_BRANCHING if self._master.program.whole.any() else 1)
+        self.together = sum(len(each.year.rules.lower) for each in outlines.each) <= most
         self._warm, self.outlined = warm, np.zeros(0)
 
     def master_with(self, cuts: Cuts) -> tuple[Master, Cuts]:
         """The master that holds the outlines, or else that which knows them by these `cuts`."""
-        if not self._together:
+        if not self.together:
             return self._master, cuts
         master = self._outlines.in_master()
         return master, Cuts.none(len(master.units))
@@ -72,7 +78,7 @@ class Chooser:
             search.choices = ahead.choices
             if gap(search.upper, search.lower) <= target:
                 break
-            if self._together and trial.phase is Phase.ROUNDING:
+            if self.together and trial.phase is Phase.ROUNDING:
                 trial = self._with_margin(trial, ahead, run)
             if self._screened(search, trial, target, run) or (count >= _MOST_SCREENINGS and self.operable):
                 break
@@ -100,7 +106,7 @@ class Chooser:
         added = self._master.estimated(search.cuts, trial.point) - before
         best = search.centre_cost if trial.phase in (Phase.FRACTIONAL, Phase.ROUNDING) else search.upper
         open_gap = max(best, self._outlines.total(trial.point, self.outlined)) - search.lower
-        return self._together or not added > _FORESEEN * max(open_gap, target * search.scale)
+        return self.together or not added > _FORESEEN * max(open_gap, target * search.scale)
 
     @property
     def operable(self) -> bool:

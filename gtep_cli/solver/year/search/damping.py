@@ -4,8 +4,8 @@ import numpy as np
 
 from gtep_cli.solver.benders.master_solver import within_rules
 from gtep_cli.solver.benders.phases import level
-from gtep_cli.solver.benders.search import Search
-from gtep_cli.solver.problem.first_stage import SAME
+from gtep_cli.solver.benders.search import Search, Tried
+from gtep_cli.solver.problem.first_stage import SAME, FirstStage
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.search.outlines import Outlines
@@ -23,6 +23,24 @@ def aim(cost: float, bound: float) -> float:
     return _AIM * cost + (1 - _AIM) * bound if gap(cost, bound) < NEAR else level(cost, bound)
 
 
+def setting_out(
+    first: FirstStage, search: Search, point: np.ndarray, run: Run
+) -> tuple[Tried, np.ndarray] | None:
+    """The known trial from which a short move to `point` starts, and its point; none if it goes all the way.
+
+    With projects that are new, that is the best trial of all, given those projects.
+    """
+    known = [tried for tried in (search.best, search.centre, search.last) if tried and tried.memories]
+    if not known or (search.last and search.last.foretold):
+        return None
+    whole = first.program.whole & first.is_whole(point)
+    alike = [tried for tried in known if np.abs(tried.point - point)[whole].max(initial=0) <= SAME]
+    start = min(alike or known, key=lambda tried: tried.cost)
+    if not gap(start.cost, search.lower) < NEAR:
+        return None
+    return start, start.point if alike else within_rules(first, np.where(whole, point, start.point), run)
+
+
 class Damping:
     """A trial goes a `step` of the way from the best one with its projects."""
 
@@ -34,20 +52,13 @@ class Damping:
     def shortened(
         self, search: Search, point: np.ndarray, links: list[np.ndarray], outlined: float, run: Run
     ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """With projects that are new, it sets out from the best trial of all, given those projects."""
-        known = [tried for tried in (search.best, search.centre, search.last) if tried and tried.memories]
-        if not known or (search.last and search.last.foretold):
+        if (found := setting_out(self._first, search, point, run)) is None:
             return point, links
-        whole = self._first.program.whole & self._first.is_whole(point)
-        alike = [tried for tried in known if np.abs(tried.point - point)[whole].max(initial=0) <= SAME]
-        start = min(alike or known, key=lambda tried: tried.cost)
-        if not gap(start.cost, search.lower) < NEAR:
-            return point, links
-        origin, before, step = start.point, [memory.links for memory in start.memories], self.step
-        if alike:
+        (start, origin), step = found, self.step
+        before = [memory.links for memory in start.memories]
+        if origin is start.point:
             self._promise = start.cost, step * (start.cost - outlined)
         else:
-            origin = within_rules(self._first, np.where(whole, point, origin), run)
             if (moved := self._outlines.nearest(self._first.plan(origin), before, run)) is None:
                 return point, links
             before, step = moved, _SHORTEST

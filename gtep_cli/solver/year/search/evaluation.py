@@ -13,13 +13,21 @@ from gtep_cli.solver.year.periods.year import Year
 
 @dataclass(frozen=True)
 class Attempt:
-    """One year to operate. Its periods borrow at `rates`, and `reserve` is held back from their shares."""
+    """One year to operate. Its periods borrow at `rates`, and `reserve` is held back from their shares.
+
+    With `prices` over (period, link), they may trade all their links at those instead.
+    """
 
     year: Year
     plan: np.ndarray
     start: Memory
     rates: np.ndarray
     reserve: np.ndarray
+    prices: np.ndarray | None = None
+
+    @classmethod
+    def priced(cls, year: Year, plan: np.ndarray, start: Memory, prices: np.ndarray) -> "Attempt":
+        return cls(year, plan, start, np.zeros(year.shares), np.zeros(year.shares), prices)
 
     @property
     def penalties(self) -> Penalties:
@@ -38,9 +46,10 @@ class Attempt:
         return [np.append(self.plan, links) for links in self.links]
 
     def method(self, period: int, run: Run) -> tuple:
-        """Its basis, the pivots that finding it took, and its coarse steps if it is operated on those."""
+        """Its penalties, its basis, the pivots that finding that took, and any coarse steps."""
         coarse = self.year.coarse and run.share(self.year.coarse[period])
-        return self.start.bases[period], self.start.from_own[period], coarse
+        penalties = self.penalties if self.prices is None else Penalties.trading(self.prices[period])
+        return penalties, self.start.bases[period], self.start.from_own[period], coarse
 
 
 @dataclass(frozen=True)
@@ -58,9 +67,20 @@ def no_bases(year: Year, links: np.ndarray) -> Memory:
     return Memory(np.zeros((count, width), np.uint8), np.zeros(count, int), np.zeros(count, int), links)
 
 
+def remembered(year: Year, links: np.ndarray, answers: list[PeriodAnswer]) -> Memory:
+    memory = no_bases(year, links)
+    for p, answer in enumerate(answers):
+        memory.bases[p, : len(answer.basis)], memory.from_own[p] = answer.basis, answer.pivots
+    return memory
+
+
 def operate(attempts: list[Attempt], run: Run) -> list[Outcome]:
+    return list(map(_outcome, attempts, answered(attempts, run)))
+
+
+def answered(attempts: list[Attempt], run: Run) -> list[list[PeriodAnswer]]:
     tasks = {
-        (a, p): (run.share(period), given, each.year.sibling, each.penalties, *each.method(p, run))
+        (a, p): (run.share(period), given, each.year.sibling, *each.method(p, run))
         for a, each in enumerate(attempts)
         for p, (period, given) in enumerate(zip(each.year.periods, each.given, strict=True))
     }
@@ -68,10 +88,7 @@ def operate(attempts: list[Attempt], run: Run) -> list[Outcome]:
     order = sorted(tasks, key=lambda at: -attempts[at[0]].start.from_own[at[1]])
     done = run.each("Subproblems", period_cut, [tasks[at] for at in order])
     found = {order[index]: answer for index, answer in done}
-    return [
-        _outcome(each, [found[a, p] for p in range(len(each.year.periods))])
-        for a, each in enumerate(attempts)
-    ]
+    return [[found[a, p] for p in range(len(each.year.periods))] for a, each in enumerate(attempts)]
 
 
 def _outcome(attempt: Attempt, answers: list[PeriodAnswer]) -> Outcome:
@@ -87,9 +104,7 @@ def _outcome(attempt: Attempt, answers: list[PeriodAnswer]) -> Outcome:
     cost = sum(np.inf if answer.cost is None else answer.cost.value for answer in answers)
     cost += owed - float(misses[:, 1, shared:].sum(axis=0) @ rates)
     links[shares] = _less(given[:, shared:] + borrowed, excess)
-    memory = replace(no_bases(year, links), penalty=np.array(penalty + owed))
-    for p, answer in enumerate(answers):
-        memory.bases[p, : len(answer.basis)], memory.from_own[p] = answer.basis, answer.pivots
+    memory = replace(remembered(year, links, answers), penalty=np.array(penalty + owed))
     return Outcome(cost, memory, borrowed.sum(axis=0), answers)
 
 

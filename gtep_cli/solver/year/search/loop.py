@@ -19,19 +19,21 @@ from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Stage, gap
 from gtep_cli.solver.runtime.run import Run
+from gtep_cli.solver.year.operation import seconds_to_pass
 from gtep_cli.solver.year.periods.build import Years
 from gtep_cli.solver.year.periods.coarse_steps import CoarseSteps
 from gtep_cli.solver.year.search.choosing import Chooser
 from gtep_cli.solver.year.search.extremes import Extremes
 from gtep_cli.solver.year.search.outlines import Outlines
+from gtep_cli.solver.year.search.priced_links import PricedLinks
 from gtep_cli.solver.year.search.trials import Trials
 
-# The search leaves this share of the gap for the rules that reach from one period into the next.
-_SEAMS = 0.15
+# The search leaves this share of the gap, up to this much, for the rules that reach across periods.
+_SEAMS, _MOST_SEAMS = 0.15, 1.5e-4
 # A search on the extreme scenarios leaves this share for what the others cost beyond their mix.
 _MIXING = 0.3
 # Within this gap, what even corrected coarse steps miss outweighs what a search on them would find.
-_TOO_NEAR = 0.0025
+_TOO_NEAR = 0.005
 # Rounds look ahead for as long as each leaves less than this share of the gap.
 _PAYING = 0.7
 # A look ahead aims at this share of the gap, but at no less than this share of the goal.
@@ -40,6 +42,9 @@ _AHEAD, _LEAST_AHEAD = 0.3, 0.6
 _FRACTIONS_AHEAD, _PROJECTS_AHEAD = 0.002, 0.01
 # It stalls soon, since its steps may know less than the cuts do already.
 _PATIENCE = 6
+# The last passes are timed if they could take this share of the time left. They get this multiple of
+# their estimate, since periods differ and a year may need a second pass.
+_WORTH_TIMING, _SPARE = 0.1, 3
 _EXTREMES = "extremes"
 
 
@@ -65,13 +70,16 @@ class _CoarseSearch(Search):
 class YearBenders(Rounds):
     def __init__(self, first: FirstStage, years: Years, run: Run) -> None:
         super().__init__(Master(first, years, paper=False), run)
-        self.goal *= 1 - _SEAMS * years.has_seams
+        self.goal -= min(_SEAMS * self.goal, _MOST_SEAMS) * years.has_seams
         self._years, self.outlines = years, Outlines(self.master, years.blocks)
         self._steps = CoarseSteps.of(years)
         self._trials, self.warm = Trials(self.outlines, self._steps), WarmStart()
-        self._chooser = Chooser(self.outlines, self._trials, self.warm)
+        self.chooser = Chooser(self.outlines, self._trials, self.warm)
+        self._priced: PricedLinks | None = PricedLinks(self.outlines)
         # Those of a plan that is to be confirmed.
         self._links: list[np.ndarray] | None = None
+        # The seconds to keep for the last passes, once one has been timed.
+        self._passing: float | None = None
         # The search on the scenarios with extreme prices, if this one began with that.
         self.prelude: tuple[Extremes, YearBenders] | None = None
 
@@ -99,7 +107,7 @@ class YearBenders(Rounds):
         super()._checkpoint()
 
     def scaled(self) -> Scaled:
-        return Scaled.of(*self._chooser.master_with(self.search.cuts), self.search.scale)
+        return Scaled.of(*self.chooser.master_with(self.search.cuts), self.search.scale)
 
     def _start(self, _: Tried | None) -> Search:
         extremes = Extremes.of(self._years)
@@ -167,7 +175,7 @@ class YearBenders(Rounds):
         if ahead.best is None or ahead.best is best:
             return None
         self._links = [memory.links for memory in ahead.best.memories]
-        return self._chooser.confirming(ahead.best.point, run)
+        return self.chooser.confirming(ahead.best.point, run)
 
     def _on(self, steps: CoarseSteps, search: Search, run: Run, doing: str) -> "YearBenders":
         """Rounds on coarse steps, which teach the same outlines, and are neither shown nor saved."""
@@ -175,13 +183,14 @@ class YearBenders(Rounds):
         rounds._run = run.shown_as(f"{doing} coarse steps of {steps.resolution.hours} h")
         rounds._years = replace(self._years, blocks=steps.years(run.clock))
         rounds._steps, rounds.search, rounds._final, rounds.stalled = None, search, np.inf, False
+        rounds._priced, rounds._passing = None, np.inf
         return rounds
 
     def _relax(self, target: float) -> None:
         """Solve with fractions of projects."""
         search, run = self.search, self._run
         while True:
-            trial = self._chooser.foreseen(search, run, target, _fractional)
+            trial = self.chooser.foreseen(search, run, target, _fractional)
             cost = search.centre_cost
             run.tell(Stage("", gap=gap(cost, search.lower)))
             if gap(cost, search.lower) <= target or search.stalls(cost - search.lower):
@@ -193,7 +202,7 @@ class YearBenders(Rounds):
         if self.search.queue:
             centre = self.search.centre
             self._links = [memory.links for memory in centre.memories] if centre else None
-            return self._chooser.confirming(self.search.queue.pop(), run)
+            return self.chooser.confirming(self.search.queue.pop(), run)
         if trial := self._looking_ahead(run):
             return trial
         if self.search.rounds and not self._trials.near_limit:
@@ -201,18 +210,27 @@ class YearBenders(Rounds):
             self.search.round_at = -np.inf
         elif self.search.round_at == -np.inf:
             self.search.round_at = np.inf
-        return self._chooser.foreseen(self.search, run, self.goal, lambda phases: phases.next_trial(last))
+        return self.chooser.foreseen(self.search, run, self.goal, lambda phases: phases.next_trial(last))
 
     def _operate(self, trial: Trial, run: Run, may_win: bool = True) -> None:
-        if self._chooser.operable:
-            links, outlined = self._links if trial.phase is Phase.CONFIRMING else None, self._chooser.outlined
+        if self.chooser.operable and self._priced and trial.phase not in (Phase.CONFIRMING, Phase.ROUNDING):
+            if self._priced.rules_out(self._years.blocks, self.search, trial.point, run):
+                return
+            self.chooser.confirming(trial.point, run)
+        if self.chooser.operable:
+            links, outlined = self._links if trial.phase is Phase.CONFIRMING else None, self.chooser.outlined
             self._trials.operate(self._years.blocks, self.search, trial.point, outlined, run, links, may_win)
 
     def _reserve(self, round_seconds: float) -> float:
-        """A year's last pass takes its periods one after another, so one year keeps one worker busy."""
+        """A cold round is ample, on as many workers as there are years: a last pass keeps only one busy."""
         settings, cold = self._run.settings, self.search.rounds[0].subproblem_seconds
         idle = max((settings.workers or 1) / len(self._years.blocks), 1)
-        return idle * cold * (3 if settings.commitment == "integer" else 1) + 1
+        ample, best = idle * cold * (3 if settings.commitment == "integer" else 1), self.search.best
+        if self._passing is None and best and ample > _WORTH_TIMING * self._run.clock.left():
+            plan = self.master.first.plan(best.point)
+            prices = self.outlines.prices(plan, self._run)
+            self._passing = _SPARE * seconds_to_pass(self._years, plan, best, prices, self._run)
+        return min(ample, self._passing or np.inf) + 1
 
 
 def _without_bases(tried: Tried) -> Tried:

@@ -169,6 +169,19 @@ class Outline:
         duals = solver.row_duals() * self._factor * self._money * (status is Status.OPTIMAL)
         return (-duals[rules - self.year.shares : rules]).clip(min=0)
 
+    def link_prices(self, plan: np.ndarray, clock: Clock) -> np.ndarray:
+        """The slopes of each period's cost in its links, as the optimum mixes its cuts."""
+        (status, solver), cuts = self._solved(plan, clock), self.cuts
+        duals = solver.row_duals() * self._factor * self._money * (status is Status.OPTIMAL)
+        weights = members(cuts.period, len(self.year.periods), -duals[len(duals) - len(cuts.limit) :])
+        return weights @ cuts.slopes[:, self._assets :]
+
+    @property
+    def row_count(self) -> int:
+        """Of its program `in_full`: the rules, the cuts, and the bounds that move with the plan."""
+        rules = self.year.rules
+        return sum(map(len, (rules.rows.lower, self.cuts.limit, rules.at_least.column, rules.at_most.column)))
+
     def in_full(self, margin: np.ndarray) -> tuple[Program, sparse.csr_array, np.ndarray]:
         """For a program that also holds the plan: its own part unscaled, the plan's entries, and the units.
 

@@ -9,6 +9,7 @@ import numpy as np
 from gtep_cli.solver.benders.cuts import Cuts
 from gtep_cli.solver.benders.master import Master
 from gtep_cli.solver.lp.program import placed
+from gtep_cli.solver.problem.duals import by_cut, pack
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.periods.year import Year
@@ -31,7 +32,17 @@ class Outlines:
         plan = self.master.first.plan(point)
         found = self._all(lambda _, outline: outline.answer(plan[outline.year.year], run.clock), run)
         costs = np.array([np.inf if answer.costs is None else answer.costs[0] for answer in found])
-        return self.master.cuts(plan, self._years, dict(enumerate(found)), -1), costs
+        cuts = self.master.cuts(plan, self._years, dict(enumerate(found)), -1)
+        # The feasibility cuts come first. They have no estimate to tell whose they are, and no duals to keep.
+        ruling = np.flatnonzero(np.isposinf(costs))
+        cuts.duals[: len(ruling)] = by_cut(map(_mark, ruling))
+        return cuts, costs
+
+    def gave(self, position: int, cuts: Cuts) -> np.ndarray:
+        """Which of the master's cuts came from one outline."""
+        estimate = self.master.estimates[self.master.estimate_of[self.at][position]]
+        marked = np.array([duals == _mark(position) for duals in cuts.duals], bool)
+        return marked | (cuts.matrix[:, estimate].sum(axis=1) != 0)
 
     def links(self, plan: np.ndarray, slack: np.ndarray, run: Run) -> list[np.ndarray]:
         return self._all(lambda p, outline: outline.links(plan[outline.year.year], slack[p], run.clock), run)
@@ -46,6 +57,9 @@ class Outlines:
 
     def prices(self, plan: np.ndarray, run: Run) -> list[np.ndarray]:
         return self._all(lambda _, outline: outline.prices(plan[outline.year.year], run.clock), run)
+
+    def link_prices(self, plan: np.ndarray, run: Run) -> list[np.ndarray]:
+        return self._all(lambda _, outline: outline.link_prices(plan[outline.year.year], run.clock), run)
 
     def in_master(self, margins: list[np.ndarray] | None = None) -> Master:
         """The master with the outlines in it, which then needs no cuts. See `in_full` for the `margins`."""
@@ -104,3 +118,7 @@ class Outlines:
         if saved := checkpoint.load("outlines"):
             for p, each in enumerate(self.each):
                 each.cuts = PeriodCuts(*(saved[1][f"{p}_{name}"] for name in vars(each.cuts)))
+
+
+def _mark(position: int) -> bytes:
+    return pack([(np.array([position]), np.zeros(1))])
