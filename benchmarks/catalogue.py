@@ -101,11 +101,11 @@ def _year_runs(data: Path | None) -> list[Run]:
         Run("genx-three-zones-year", outside("genx-three-zones"), 600, full),
         Run("new-england-year", outside("new-england"), 1200, full),
         Run("2040-36-days", partial(italy, span_days=36), 300, full),
-        Run("2040-year", italy, 1200, full, "2040-36-days"),
-        Run("2040-4-weathers", partial(italy, weathers=4), 3600, full, "2040-year"),
+        Run("2040-year", italy, 2400, full, "2040-36-days"),
+        Run("2040-4-weathers", partial(italy, weathers=4), 7200, full, "2040-year"),
         Run("2040-5-days", italy, 300, _DAYS + _RELAXED),
         Run("2040-replay", italy, 600, full, plan_of="2040-5-days"),
-        Run("4-years-6-scenarios", variations.milestones, 7200, (*full, "--gap", "0.0025")),
+        Run("4-years-6-scenarios", variations.milestones, 10800, (*full, "--gap", "0.0025")),
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gtep_cli import solve
-from gtep_cli.solver.prices import from_cuts
+from gtep_cli.solver.prices import from_outlines
 from gtep_cli.solver.runtime.events import Round
 from tests.year.made_up import CALM_HOURS, CLOSE, assert_proven
 
@@ -44,11 +44,11 @@ def test_a_resumed_run_still_takes_its_prices_from_the_extremes(span_case, tmp_p
         if isinstance(event, Round):
             raise KeyboardInterrupt
 
-    case, priced, prices = with_rival(span_case, 100), [], from_cuts._from_outlines
+    case, priced, prices = with_rival(span_case, 100), [], from_outlines._from_outlines
     with pytest.raises(KeyboardInterrupt):
         solve(case, tmp_path / "out", progress=stop, **CLOSE)
     monkeypatch.setattr(
-        from_cuts, "_from_outlines", lambda rounds, *rest: priced.append(rounds) or prices(rounds, *rest)
+        from_outlines, "_from_outlines", lambda rounds, *rest: priced.append(rounds) or prices(rounds, *rest)
     )
     resumed = solve(case, tmp_path / "out", resume=True, **CLOSE)
     assert [len(rounds.outlines.each) for rounds in priced] == [2]
