@@ -15,7 +15,7 @@ from gtep_cli.solver.year.periods.period_cut import period_cut
 from gtep_cli.solver.year.search import loop
 from gtep_cli.solver.year.search.loop import YearBenders
 from tests.year.made_up import CLOSE, assert_proven
-from tests.year.test_random_spans import SEEDS, assert_periods_agree, random_span
+from tests.year.test_random_spans import SEEDS, assert_periods_agree, drawn_links, random_span
 
 
 @pytest.fixture
@@ -81,19 +81,13 @@ def test_corrected_steps_are_exact_at_their_reference_and_never_overstate(tmp_pa
     first, random = build_first_stage(case), np.random.default_rng(seed)
     years = build_years(case, first.reach, Clock())
     year, steps = years.blocks[0], CoarseSteps(years, Resolution(8, 0, 0, correct=True))
-    low, high = (end[year.year] for end in first.reach)
-
-    def drawn():
-        plan = random.uniform(low, np.minimum(high, low + 50))
-        lower, upper = year.rules.bounds(plan)
-        lower, upper = np.maximum(lower, -1e4), np.minimum(upper, 1e4)
-        return np.append(plan, random.uniform(lower, np.maximum(lower, upper))[year.links_of[1]])
 
     def answer(given, coarse=None):
         basis = np.zeros(1, np.uint8)
         return period_cut(year.periods[1], given, year.sibling, year.penalties, basis, 0, coarse, Clock())
 
-    points = [(given, found) for given in (drawn() for _ in range(8)) if (found := answer(given)).cost]
+    drawn = [drawn_links(first, year, random) for _ in range(8)]
+    points = [(given, found) for given in drawn if (found := answer(given)).cost]
     assert len(points) >= 3
     reference, real = points[0]
     plain, noise = steps.years(Clock())[0].coarse[1], 1e-7 * abs(real.cost.value)

@@ -1,9 +1,14 @@
 """Whatever works on days works in periods, on spans whose answer can be worked out by hand."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 
 from gtep_cli import InfeasibleError, compare, evaluate, solve
+from gtep_cli.solver.benders import level_set
 from gtep_cli.solver.year.search import evaluation
+from gtep_cli.solver.year.search.outline import Outline
 from tests.year.made_up import (
     BACKUP_PER_MW,
     CALM_HOURS,
@@ -151,3 +156,30 @@ def test_a_store_behind_converters_is_only_asked_for_what_they_can_carry(span_ca
     )
     assert_proven(solve(case, **CLOSE), 40 * (60_000 + 40_000 + 48 * 1000))
     assert answers and not any(answer.violation for answer in answers)
+
+
+def test_links_that_an_interior_point_leaves_inexact_are_moved_onto_their_rules(span_case, monkeypatch):
+    chosen, links = [], Outline.links
+
+    def inexact(*arguments):
+        found = level_set.interior(*arguments)
+        return None if found is None else found + 1e-5 * np.arange(len(found))
+
+    def recorded(outline, plan, *rest):
+        chosen.append((outline.year.rules.rows, plan, links(outline, plan, *rest)))
+        return chosen[-1][-1]
+
+    rough = SimpleNamespace(interior=inexact, nearest=level_set.nearest)
+    monkeypatch.setattr("gtep_cli.solver.year.search.outline.level_set", rough)
+    monkeypatch.setattr(Outline, "links", recorded)
+    # Nothing can fill or empty the cavern, so the rules hold its level still.
+    idle = {
+        "nodes": "node,carrier\nH,hydrogen",
+        "converters": "name,from,to,efficiency,capex_per_kw,max_mw\nsplit,A,H,0.5,60,0\ncell,H,A,1,40,0",
+        "stores": "name,node,existing_mwh\ncavern,H,1000",
+    }
+    solve(span_case(**SHIFTING | idle), max_iterations=4, **CLOSE)
+    assert chosen
+    for rows, plan, found in chosen:
+        values = rows.matrix @ found + rows.plan_rows @ plan
+        assert np.maximum(rows.lower - values, values - rows.upper).max() < 1e-5

@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 import pytest
 
 from gtep_cli import InfeasibleError, evaluate, solve, verify
@@ -27,6 +28,15 @@ def random_span(seed, root):
     case.files["steps"] = [{"step": n, "hours": h, "weight": h * weight} for n, h in enumerate(lengths, 1)]
     case.days = {"day": 365}
     return case.write(root)
+
+
+def drawn_links(first, year, random):
+    """A plan, followed by links for the year's second period."""
+    low, high = (end[year.year] for end in first.reach)
+    plan = random.uniform(low, np.minimum(high, low + 50))
+    lower, upper = year.rules.bounds(plan)
+    lower, upper = np.maximum(lower, -1e4), np.minimum(upper, 1e4)
+    return np.append(plan, random.uniform(lower, np.maximum(lower, upper))[year.links_of[1]])
 
 
 def minimised(summary):

@@ -10,6 +10,7 @@ from distributed import Client
 
 from gtep_cli import InfeasibleError, InputError, LimitError, solve
 from gtep_cli.solver.runtime.events import Notice, Round, Stage
+from gtep_cli.solver.year import operation
 from tests.year.made_up import BACKUP_PER_MW, CLOSE, SHIFTING, SHIFTING_OPTIMUM, assert_proven, failures
 
 pytestmark = pytest.mark.usefixtures("periods_only")
@@ -52,6 +53,25 @@ def test_resume_goes_on_from_the_round_in_which_time_ran_out(span_case, tmp_path
         solve(case, out, time_limit=1e6, progress=run_out, **CLOSE)
     assert_proven(solve(case, out, resume=True, progress=events.append, **CLOSE), SHIFTING_OPTIMUM)
     assert Notice("resuming after round 1", warning=False) in events
+
+
+@pytest.mark.parametrize(("period_seconds", "status"), [(1, "optimal"), (1e6, "stopped")])
+def test_a_time_limit_keeps_back_what_the_last_pass_needs(span_case, monkeypatch, period_seconds, status):
+    """The first round seems to take a third of the limit, and a last pass with whole units thrice that."""
+    timed, seconds_per_period = [], operation.seconds_per_period
+
+    def slow_round(event):
+        if isinstance(event, Round) and event.number == 1:
+            object.__setattr__(event, "subproblem_seconds", 4e5)
+
+    def scripted(*arguments, **keywords):
+        timed.append(seconds_per_period(*arguments, **keywords))
+        return period_seconds
+
+    monkeypatch.setattr(operation, "seconds_per_period", scripted)
+    result = solve(span_case(**SHIFTING), time_limit=1e6, progress=slow_round, **CLOSE)
+    assert (result.summary["status"], failures(result)) == (status, [])
+    assert timed and all(0 < seconds < float("inf") for seconds in timed)
 
 
 @pytest.mark.thorough

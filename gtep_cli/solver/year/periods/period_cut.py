@@ -32,7 +32,7 @@ class Tangent:
 class PeriodAnswer:
     """`cost` includes the price of its `misses`, which lie over (short or over, link).
 
-    Links that cannot be met have a `violation`. A period that cannot be operated at all has no cost.
+    Links that cannot be met have a `violation`. A period with no optimum has no cost.
     The `duals` of all its rows are only given from its real steps.
     """
 
@@ -74,6 +74,9 @@ def period_cut(
         # The rows that limit what it earns were averaged away.
         real = period_cut(period, given, sibling, penalties, 0 * basis, 0, None, clock)
         return replace(real, basis=basis, duals=None)
+    if status is Status.UNBOUNDED and (penalties.prices < 0).any():
+        # At these prices, trading its links would earn without end.
+        return PeriodAnswer(None, None, np.zeros(period.misses.shape), basis, last_pivots)
     if status is Status.INFEASIBLE:
         solver = least_violation(block, program, clock)
         violation = _tangent(period, given, replace(program, cost=0 * program.cost), solver)

@@ -76,6 +76,8 @@ class Outline:
             for tangent, costed in ((answer.cost, True), (answer.violation, False))
             if tangent is not None
         ]
+        if not found:
+            return
         *numbers, duals = zip(*found, strict=True)
         new = PeriodCuts(*[*map(np.array, numbers), by_cut(duals)])
         # A feasibility cut marks an edge that trials from inside need, though no optimum may rest on it.

@@ -35,7 +35,7 @@ class Outlines:
         cuts = self.master.cuts(plan, self._years, dict(enumerate(found)), -1)
         # The feasibility cuts come first. They have no estimate to tell whose they are, and no duals to keep.
         ruling = np.flatnonzero(np.isposinf(costs))
-        cuts.duals[: len(ruling)] = by_cut(map(_mark, ruling))
+        cuts.duals[: len(ruling)] = by_cut(map(_mark, ruling.tolist()))
         return cuts, costs
 
     def gave(self, position: int, cuts: Cuts) -> np.ndarray:

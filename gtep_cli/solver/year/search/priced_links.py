@@ -22,6 +22,7 @@ from gtep_cli.solver.year.search.outlines import Outlines
 _NEAR = 0.01
 # A trial is ruled out if it loses this share of what it promised to gain.
 _LOST = 0.25
+# The plan goes this part of the way to the trial's, so that the cuts also serve the short moves that follow.
 _STEP = 0.5
 
 
@@ -42,10 +43,8 @@ class PricedLinks:
             return False
         if last is not self._source:
             self._source, self._prices = last, outlines.link_prices(self._first.plan(last.point), run)
-        before, start = (
-            outlines.total(point, outlines.cuts(point, run)[1]),
-            setting_out(self._first, search, point, run),
-        )
+        before = outlines.total(point, outlines.cuts(point, run)[1])
+        start = setting_out(self._first, search, point, run)
         plan = self._first.plan(point if start is None else start[1] + _STEP * (point - start[1]))
         starts = zip(years, self._memories or last.memories, last.memories, self._prices, strict=True)
         attempts = [

@@ -35,7 +35,7 @@ _FORETOLD = 1e-9
 
 
 class Trials:
-    """Each year has `rates` and recent `loans` for its own limits. Its outline last fell short by `errors`."""
+    """Each year has `rates` and recent `loans` for its limits. Its outline last fell short by `errors`."""
 
     def __init__(self, outlines: Outlines, steps: CoarseSteps | None) -> None:
         self._steps, self._damping = steps, Damping(outlines)
