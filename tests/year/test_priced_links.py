@@ -19,7 +19,7 @@ def priced_rounds(monkeypatch):
     """Every trial but the first is priced, however small the case and wide its gap."""
     rounds, answered = [], priced_links.answered
     monkeypatch.setattr(priced_links, "_NEAR", np.inf)
-    monkeypatch.setattr(priced_links, "_MANY_PIVOTS", 0, raising=False)
+    monkeypatch.setattr(priced_links, "_SLOW", 0)
     monkeypatch.setattr(priced_links, "answered", lambda *a: rounds.append(a) or answered(*a))
     return rounds
 

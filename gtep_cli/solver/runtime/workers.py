@@ -1,5 +1,6 @@
 """Where tasks run. HiGHS releases the GIL, so threads use every core and leave no process behind."""
 
+import ctypes
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -90,6 +91,12 @@ def usable_memory(
     for folder in _cgroup_folders(cgroups, membership, "memory"):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     return min(limits)
+
+
+def release_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone, so each stage would add to the peak."""
+    if os.name == "posix" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _cgroup_folders(root: Path, membership: Path, controller: str) -> Iterator[Path]:

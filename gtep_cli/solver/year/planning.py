@@ -19,6 +19,7 @@ from gtep_cli.solver.problem.no_plan import why_no_plan
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
+from gtep_cli.solver.runtime.workers import release_memory
 from gtep_cli.solver.year.operation import Passed
 from gtep_cli.solver.year.periods.build import Years, boundaries
 from gtep_cli.solver.year.search.loop import YearBenders
@@ -82,7 +83,12 @@ def _passed(first: FirstStage, years: Years, benders: YearBenders, run: Run, pla
     if (best := benders.search.best) is None:
         raise OutOfTimeError
     plan, outlines = first.plan(best.point), benders.outlines
-    passed = Passed.of(years, plan, best, outlines.prices(plan, run), run, plain)
+    prices = outlines.prices(plan, run)
+    for outline in outlines.each:
+        outline.unload()
+    release_memory()
+    passed = Passed.of(years, plan, best, prices, run, plain)
+    release_memory()
     cost = np.inf if passed.stuck else outlines.total(best.point, passed.costs[outlines.at])
     return FoundInOrder(benders.search, plan, passed, cost, False, bool(passed.stuck), benders)
 

@@ -26,6 +26,7 @@ from gtep_cli.solver.problem.build import (
 )
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.year.periods.cutting import Cutter, Stretch
+from gtep_cli.solver.year.periods.pool import Pool
 from gtep_cli.solver.year.periods.rules import Part, rules_of
 from gtep_cli.solver.year.periods.year import Year
 
@@ -73,7 +74,7 @@ def build_years(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> 
     groups, system = system.sibling_groups(), for_plans(system, reach)
     parts: dict[tuple[int, int], list[Part]] = defaultdict(list)
     spans: list[Layout] = []
-    start_costs = {}
+    start_costs, pool = {}, Pool()
     for some_groups, some_years in batches(system, groups):
         for opens in _stretches(system):
             clock.check()
@@ -99,7 +100,7 @@ def build_years(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> 
                     cutter.period(*steps, year, _names(case, year, group, *steps))
                     for steps in pairwise(opens)
                 ]
-                periods = [replace(period, block=written.opened(period.block)) for period in periods]
+                periods = [pool.pooled(replace(p, block=written.opened(p.block))) for p in periods]
                 parts[group[0], year].append(cutter.part(periods))
                 start_costs[group[0], year] = costs.part(starts[-1])
     years = []

@@ -19,6 +19,7 @@ from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Stage, gap
 from gtep_cli.solver.runtime.run import Run
+from gtep_cli.solver.runtime.workers import release_memory
 from gtep_cli.solver.year.operation import seconds_to_pass
 from gtep_cli.solver.year.periods.build import Years
 from gtep_cli.solver.year.periods.coarse_steps import CoarseSteps
@@ -71,6 +72,7 @@ class YearBenders(Rounds):
     def __init__(self, first: FirstStage, years: Years, run: Run) -> None:
         super().__init__(Master(first, years, paper=False), run)
         self.goal -= min(_SEAMS * self.goal, _MOST_SEAMS) * years.has_seams
+        release_memory()
         self._years, self.outlines = years, Outlines(self.master, years.blocks)
         self._steps = CoarseSteps.of(years)
         self._trials, self.warm = Trials(self.outlines, self._steps), WarmStart()
@@ -101,6 +103,7 @@ class YearBenders(Rounds):
             self.prelude, rounds.search = (extremes, rounds), search
 
     def _checkpoint(self) -> None:
+        release_memory()
         if self._steps:
             self._steps.save(self._run.checkpoint)
         self.warm.save(self._run.checkpoint)

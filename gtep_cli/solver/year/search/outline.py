@@ -69,6 +69,10 @@ class Outline:
     def start_from(self, cuts: PeriodCuts) -> None:
         self.cuts, self._solver, self._basis = cuts, None, None
 
+    def unload(self) -> None:
+        """Free the solver. The next one starts from its basis."""
+        self._solver = None
+
     def learn(self, given: list[np.ndarray], answers: list[PeriodAnswer]) -> None:
         found = [
             (period, tangent.slopes, tangent.slopes @ given[period] - tangent.value, costed, 0, tangent.duals)

@@ -20,6 +20,8 @@ from gtep_cli.solver.year.search.outlines import Outlines
 
 # Beyond this gap, the outlines' prices are too rough.
 _NEAR = 0.01
+# Below so many pivots times rows, a period is mostly overhead, and pricing it too would double that.
+_SLOW = 1e6
 # A trial is ruled out if it loses this share of what it promised to gain.
 _LOST = 0.25
 # The plan goes this part of the way to the trial's, so that the cuts also serve the short moves that follow.
@@ -31,6 +33,7 @@ class PricedLinks:
 
     def __init__(self, outlines: Outlines) -> None:
         self._outlines, self._first = outlines, outlines.master.first
+        self._rows = len(outlines.each[0].year.periods[0].block.rows)
         self._source: Tried | None = None
         self._prices: list[np.ndarray] = []
         self._memories: list[Memory] = []
@@ -40,6 +43,8 @@ class PricedLinks:
         outlines, last = self._outlines, search.last
         to_beat = search.centre_cost if search.fractional else search.upper
         if last is None or np.isinf(last.cost) or not gap(to_beat, search.lower) < _NEAR:
+            return False
+        if np.mean([memory.from_own.mean() for memory in last.memories]) * self._rows < _SLOW:
             return False
         if last is not self._source:
             self._source, self._prices = last, outlines.link_prices(self._first.plan(last.point), run)
