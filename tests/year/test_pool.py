@@ -17,7 +17,7 @@ def test_scenarios_share_their_matrix_and_keep_their_own_demand(span_case, daily
     low, high = (year.periods[1].block.program for year in years)
     assert np.shares_memory(low.matrix.data, high.matrix.data)
     differing = high.row_lower != low.row_lower
-    assert differing.any() and (high.row_lower[differing] == 2 * low.row_lower[differing]).all()
+    assert (high.row_lower[differing] - low.row_lower[differing]).tolist() == [80 - 40] * 4
 
 
 def test_sorting_one_matrix_leaves_another_with_its_pattern_alone():
