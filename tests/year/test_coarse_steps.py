@@ -129,6 +129,8 @@ def test_a_look_ahead_finds_the_peak_and_goes_on_the_same_after_a_stop(
     assert resumed.summary["total_cost"] == pytest.approx(straight.summary["total_cost"])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [pytest.param(8, marks=pytest.mark.thorough) if s == 8 else s for s in SEEDS]
+)
 def test_looking_ahead_and_one_piece_agree(tmp_path, daily_periods, looking_ahead, seed):
     assert_periods_agree(random_span(seed, tmp_path), replay=False)
