@@ -105,7 +105,7 @@ def _year_runs(data: Path | None) -> list[Run]:
         Run("2040-4-weathers", partial(italy, weathers=4), 7200, full, "2040-year"),
         Run("2040-5-days", italy, 300, _DAYS + _RELAXED),
         Run("2040-replay", italy, 600, full, plan_of="2040-5-days"),
-        Run("4-years-6-scenarios", variations.milestones, 10800, (*full, "--gap", "0.0025")),
+        Run("4-years-6-scenarios", variations.milestones, 18000, (*full, "--gap", "0.0025")),
     ]
 
 
