@@ -8,10 +8,10 @@ from gtep_cli import InfeasibleError, verify
 from tests.solver.random_cases import RandomCase
 
 GAP = 1e-4
-SLOW = [pytest.param(seed, marks=pytest.mark.thorough) for seed in (0, 1, 2)]
+SLOW = [pytest.param(seed, marks=pytest.mark.thorough) for seed in (0, 1)]
 CHOSEN = os.environ.get("GTEP_SEEDS")
 # On seed 2, HiGHS gives wrong duals. Only the last has cycles of lines with a reactance.
-SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else (*SLOW, 3, 24)
+SEEDS = range(*map(int, CHOSEN.split(":"))) if CHOSEN else (*SLOW, 2, 3, 24)
 
 
 def solved(case, root, method):
