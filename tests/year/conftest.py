@@ -22,6 +22,11 @@ def periods_only(daily_periods, monkeypatch):
     assert searches
 
 
+@pytest.fixture(params=[0, 10_000], ids=["outlines apart", "outlines in the master"])
+def either_master(request, monkeypatch):
+    monkeypatch.setattr("gtep_cli.solver.year.search.choosing._MOST_LINKS", request.param)
+
+
 @pytest.fixture
 def span_case(make_case):
     """Four days in 16 steps of 6 h, weighted to stand for a year. `steps` are the profiles."""

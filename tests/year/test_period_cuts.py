@@ -31,11 +31,6 @@ def test_a_search_in_periods_starts_from_an_earlier_one(span_case, periods_only,
         assert planner.result(small).summary["total_cost"] == close(small.cost)
 
 
-@pytest.fixture(params=[0, 10_000], ids=["outlines apart", "outlines in the master"])
-def either_master(request, monkeypatch):
-    monkeypatch.setattr("gtep_cli.solver.year.search.choosing._MOST_LINKS", request.param)
-
-
 def test_a_marginal_battery_earns_its_cost_across_periods(span_case, periods_only, either_master):
     result = solve(span_case(**SHIFTING), **CLOSE | {"gap": 1e-7})
     prices = result.dataset.power_price.values.reshape(2, -1)

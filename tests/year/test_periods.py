@@ -100,9 +100,7 @@ def test_a_co2_budget_goes_to_the_year_that_saves_most(span_case, no_plan):
     assert year["operating_cost"] == close(year["co2_t"] * 20 + (need - year["co2_t"]) * 50)
 
 
-@pytest.mark.parametrize("most_links", [0, 1000])
-def test_a_cap_that_only_some_years_have(span_case, tmp_path, monkeypatch, most_links):
-    monkeypatch.setattr("gtep_cli.solver.year.search.choosing._MOST_LINKS", most_links)
+def test_a_cap_that_only_some_years_have(span_case, tmp_path, either_master):
     case = span_case(
         "first_year = 2030\nlast_year = 2031",
         zones="zone,demand_mw\nA,100",

@@ -16,7 +16,8 @@ from gtep_cli.solver.problem.first_stage import Breach, FirstStage
 from gtep_cli.solver.runtime.clock import Clock, OutOfTimeError
 
 _MOST_LINES = 20
-_NEGLIGIBLE_MW = 1e-6
+# A solver may miss a row by this much, and so may a plan that it found.
+ROUNDING = 1e-6
 _COLUMNS = {
     "link_max_rise": "max_rise_share",
     "link_max_fall": "max_fall_share",
@@ -92,7 +93,7 @@ def least_imbalances(block: Block, program: Program, clock: Clock) -> np.ndarray
             return np.zeros((0, 2))
         short, excess = values[len(program.cost) :].reshape(2, -1)
         amount = (short - excess) * weights
-        found = (abs(amount) >= min(_NEGLIGIBLE_MW, abs(amount).max())) & (weights > 0)
+        found = (abs(amount) >= min(ROUNDING, abs(amount).max())) & (weights > 0)
         return np.column_stack([block.rows[rows[found]], amount[found]])
 
     if len(beyond := missed(limits, np.ones(len(limits)))):
@@ -139,6 +140,10 @@ def _name(item: xr.Dataset) -> str:
     return f"{item.table.item().replace('_', ' ')} {item.label.item()}"
 
 
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1 else f"{value:.2g}"
+
+
 def _limit_text(system: System, row: str, item: xr.Dataset, lacking: float) -> str:
     name, total = _name(item), lacking * YEAR_HOURS
     if row == "co2_cap":
@@ -147,9 +152,11 @@ def _limit_text(system: System, row: str, item: xr.Dataset, lacking: float) -> s
             f"{name} cannot keep to its max_co2_t of {cap:,.0f} t: the least possible is {cap - total:,.0f} t"
         )
     if row == "co2_allowance":
-        return f"{name} emits {-total:,.0f} t more than its co2_budget_t leaves for this year"
+        return f"{name} emits {_amount(-total)} t more than its co2_budget_t leaves for this year"
     if row == "net_share":
-        return f"{name} misses its {float(item.net_share):.4g} min_net_renewable_share by {total:,.0f} MWh"
+        return (
+            f"{name} misses its {float(item.net_share):.4g} min_net_renewable_share by {_amount(total)} MWh"
+        )
     if row.startswith("constraint_"):
         return f"{name} misses its {row.removeprefix('constraint_')} by {abs(total):,.6g}"
     if row in _COLUMNS:

@@ -8,12 +8,13 @@ import xarray as xr
 
 from gtep_cli.case import model_size
 from gtep_cli.case.system import lower, operated
+from gtep_cli.case.system.capacities import YEAR_HOURS
 from gtep_cli.errors import InfeasibleError
 from gtep_cli.solver.benders.learnt import Learnt
 from gtep_cli.solver.benders.master_solver import NoPlanError
 from gtep_cli.solver.benders.search import Search
 from gtep_cli.solver.problem.build import build_operations
-from gtep_cli.solver.problem.explain import listed
+from gtep_cli.solver.problem.explain import ROUNDING, listed
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.no_plan import why_no_plan
 from gtep_cli.solver.runtime.clock import OutOfTimeError
@@ -63,6 +64,9 @@ def find_in_order(
     except NoPlanError:
         if not explained:
             raise
+        if first.is_given and any(year.shares for year in years.blocks):
+            with suppress(NoPlanError):
+                return find_in_order(first, _eased(years), run.part("eased"), plain, None, explained=False)
         raise InfeasibleError(_why_no_plan(first, years, benders.outlines, run)) from None
     found, search, target = (
         _passed(first, years, benders, run, plain),
@@ -77,6 +81,17 @@ def find_in_order(
             benders.improve()
             found = min(_passed(first, years, benders, run, plain), found, key=lambda each: each.cost)
     return replace(found, stalled=benders.stalled and gap(found.cost, search.proven) > target)
+
+
+def _eased(years: Years) -> Years:
+    """For a plan that just keeps a yearly limit, and may miss it by rounding."""
+    blocks = []
+    for year in years.blocks:
+        rows = year.rules.rows
+        room = np.append(np.zeros(len(rows.upper) - year.shares), np.full(year.shares, ROUNDING * YEAR_HOURS))
+        rows = replace(rows, lower=rows.lower + room, upper=rows.upper + room)
+        blocks.append(replace(year, rules=replace(year.rules, rows=rows)))
+    return replace(years, blocks=blocks)
 
 
 def _passed(first: FirstStage, years: Years, benders: YearBenders, run: Run, plain: bool) -> FoundInOrder:

@@ -25,6 +25,7 @@ from gtep_cli.solver.problem.build import (
     write,
 )
 from gtep_cli.solver.runtime.clock import Clock
+from gtep_cli.solver.runtime.workers import release_memory
 from gtep_cli.solver.year.periods.cutting import Cutter, Stretch
 from gtep_cli.solver.year.periods.pool import Pool
 from gtep_cli.solver.year.periods.rules import Part, rules_of
@@ -109,6 +110,7 @@ def build_years(case: xr.Dataset, reach: Sequence[np.ndarray], clock: Clock) -> 
         periods, rules = [period for part in own for period in part.periods], rules_of(own, levels.shape[1])
         for sibling, (scenario, name) in enumerate(_names(case, year, group).items()):
             years.append(Year(year, (scenario,), (name,), periods, sibling, rules, starting.of(sibling)))
+    release_memory()
     return Years(case, years, *spans)
 
 

@@ -47,12 +47,13 @@ class Penalties:
 
     prices: np.ndarray
     binding: np.ndarray
+    traded: bool = False
 
     @classmethod
     def trading(cls, slopes: np.ndarray) -> "Penalties":
         """Every link may be missed either way, at the price that gives the period's cost this slope in it."""
         prices = np.array([slopes, -slopes]) + _SPREAD * np.abs(slopes)
-        return cls(prices, np.zeros(prices.shape, bool))
+        return cls(prices, np.zeros(prices.shape, bool), traded=True)
 
     def lending(self, rates: np.ndarray) -> "Penalties":
         """With an excess over the shares priced at no more than `rates`."""

@@ -74,7 +74,7 @@ def period_cut(
         # The rows that limit what it earns were averaged away.
         real = period_cut(period, given, sibling, penalties, 0 * basis, 0, None, clock)
         return replace(real, basis=basis, duals=None)
-    if status is Status.UNBOUNDED and (penalties.prices < 0).any():
+    if status is Status.UNBOUNDED and penalties.traded:
         # At these prices, trading its links would earn without end.
         return PeriodAnswer(None, None, np.zeros(period.misses.shape), basis, last_pivots)
     if status is Status.INFEASIBLE:

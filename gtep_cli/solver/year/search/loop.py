@@ -72,7 +72,6 @@ class YearBenders(Rounds):
     def __init__(self, first: FirstStage, years: Years, run: Run) -> None:
         super().__init__(Master(first, years, paper=False), run)
         self.goal -= min(_SEAMS * self.goal, _MOST_SEAMS) * years.has_seams
-        release_memory()
         self._years, self.outlines = years, Outlines(self.master, years.blocks)
         self._steps = CoarseSteps.of(years)
         self._trials, self.warm = Trials(self.outlines, self._steps), WarmStart()
