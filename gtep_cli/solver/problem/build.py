@@ -1,5 +1,6 @@
 """Write the operation in linopy once, and cut it into a block per year and group of scenarios."""
 
+import gc
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,6 +23,8 @@ from gtep_cli.solver.runtime.clock import Clock
 
 # Years are written together, which is quick, up to about this many asset-hours, which bounds the memory.
 _ASSET_HOURS_AT_ONCE = 400_000
+# With more entries than this, writing a model takes far longer than collecting the garbage does.
+_WORTH_COLLECTING = 200_000
 # A long chain of siblings saves pivots, but a round needs this many tasks to keep workers busy.
 _ENOUGH_BLOCKS, _SHORTEST_CHAIN = 16, 6
 
@@ -121,6 +124,14 @@ def _without_far_bounds(program: Program, far: float) -> Program:
 
 
 def write(system: System) -> Written:
+    written = _through_linopy(system)
+    # A linopy model refers to itself, and Python would keep every one of them for most of a run.
+    if written.program.matrix.nnz > _WORTH_COLLECTING:
+        gc.collect()
+    return written
+
+
+def _through_linopy(system: System) -> Written:
     with new_model() as model:
         add_operation(model, system)
         variables = {name: model.variables[name].labels for name in model.variables}
