@@ -109,6 +109,8 @@ PEAKY = {
     "thermal": "name,zone,units,max_mw,max_units,variable_cost,capex_per_kw\n"
     "base,A,0,1,20,10,300\npeaker,A,0,1,20,100,20",
 }
+# Four base units run all the time, but for one step; the peakers make 14 MW in all.
+PEAKY_OPTIMUM = 4 * 300e3 + 8 * 20e3 + 8760 / 16 * (63 * 10 + 14 * 100)
 
 
 def test_a_look_ahead_finds_the_peak_and_goes_on_the_same_after_a_stop(
@@ -117,9 +119,7 @@ def test_a_look_ahead_finds_the_peak_and_goes_on_the_same_after_a_stop(
     monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(24, 0.02, 0, correct=True)])
     case, options = span_case(**PEAKY), CLOSE | {"commitment": "relaxed"}
     straight = solve(case, **options)
-    # Four base units run all the time, but for one step; the peakers make 14 MW in all.
-    fuel = 8760 / 16 * (63 * 10 + 14 * 100)
-    assert_proven(straight, 4 * 300e3 + 8 * 20e3 + fuel)
+    assert_proven(straight, PEAKY_OPTIMUM)
     solve(case, tmp_path / "out", max_iterations=1, **options)
     events = []
     resumed = solve(case, tmp_path / "out", resume=True, progress=events.append, **options)
@@ -127,6 +127,31 @@ def test_a_look_ahead_finds_the_peak_and_goes_on_the_same_after_a_stop(
     assert stages.index("Looking ahead on coarse steps of 24 h") < stages.index("Subproblems")
     assert resumed.summary["iterations"] == straight.summary["iterations"]
     assert resumed.summary["total_cost"] == pytest.approx(straight.summary["total_cost"])
+
+
+@pytest.mark.parametrize("stage", ["Starting", "Looking ahead"])
+def test_a_stop_on_coarse_steps_loses_no_cut(
+    span_case, periods_only, looking_ahead, monkeypatch, tmp_path, stage
+):
+    monkeypatch.setattr(coarse_steps, "RESOLUTIONS", [Resolution(24, 0.02, 0, correct=True)])
+    case, options = span_case(**PEAKY), CLOSE | {"commitment": "relaxed", "resume": True}
+    stages, known, operate = [], [], YearBenders._operate
+
+    def stopping(self, *arguments, **keywords):
+        if stages[-1].startswith(stage):
+            known.append(self.outlines.each[0].cuts.limit.tolist())
+        operate(self, *arguments, **keywords)
+        if len(known) == 1:
+            known.append(self.outlines.each[0].cuts.limit.tolist())
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(YearBenders, "_operate", stopping)
+    options["progress"] = lambda event: isinstance(event, Stage) and stages.append(event.name)
+    with pytest.raises(KeyboardInterrupt):
+        solve(case, tmp_path / "out", **options)
+    assert_proven(solve(case, tmp_path / "out", **options), PEAKY_OPTIMUM)
+    before, stopped, resumed = known[:3]
+    assert before != stopped == resumed
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,8 @@ class YearBenders(Rounds):
         self._trials, self.warm = Trials(self.outlines, self._steps), WarmStart()
         self.chooser = Chooser(self.outlines, self._trials, self.warm)
         self._priced: PricedLinks | None = PricedLinks(self.outlines)
+        # Rounds on coarse steps add what they learn to this, since many of them can take an hour.
+        self._kept = run.checkpoint
         # Those of a plan that is to be confirmed.
         self._links: list[np.ndarray] | None = None
         # The seconds to keep for the last passes, once one has been timed.
@@ -137,6 +139,7 @@ class YearBenders(Rounds):
         """Search in long steps first. Their cuts and their bound hold for the real steps."""
         coarse = _CoarseSearch(Cuts.none(len(self.master.units)))
         if steps := self._steps:
+            self._load(self._kept)
             with suppress(OutOfTimeError):
                 rounds = self._on(steps, coarse, self._coarse_run(), "Starting on")
                 rounds._relax(max(steps.resolution.gap, self.goal / 2))
@@ -180,7 +183,7 @@ class YearBenders(Rounds):
         return self.chooser.confirming(ahead.best.point, run)
 
     def _on(self, steps: CoarseSteps, search: Search, run: Run, doing: str) -> "YearBenders":
-        """Rounds on coarse steps, which teach the same outlines, and are neither shown nor saved."""
+        """Rounds on coarse steps, which teach the same outlines, and are not shown as rounds."""
         rounds, run = copy(self), replace(run, checkpoint=Checkpoint(), shared=dict(run.shared))
         rounds._run = run.shown_as(f"{doing} coarse steps of {steps.resolution.hours} h")
         rounds._years = replace(self._years, blocks=steps.years(run.clock))
@@ -222,6 +225,8 @@ class YearBenders(Rounds):
         if self.chooser.operable:
             links, outlined = self._links if trial.phase is Phase.CONFIRMING else None, self.chooser.outlined
             self._trials.operate(self._years.blocks, self.search, trial.point, outlined, run, links, may_win)
+            if self._years.blocks[0].coarse:
+                self._save(self._kept)
 
     def _reserve(self, round_seconds: float) -> float:
         """A cold round is ample, on as many workers as there are years: a last pass keeps only one busy."""
