@@ -14,9 +14,9 @@ from gtep_cli.solver.operate.commitment import commit, further_shortage
 from gtep_cli.solver.operate.plain import plainest
 from gtep_cli.solver.problem.block import Block
 from gtep_cli.solver.problem.build import Operations
-from gtep_cli.solver.problem.explain import ROUNDING, imbalances, inoperable
+from gtep_cli.solver.problem.explain import ROUNDING, imbalances, inoperable, optimum
 from gtep_cli.solver.problem.objective import Objective
-from gtep_cli.solver.problem.subproblems import Memory, by_sibling, least_violation, solve_siblings
+from gtep_cli.solver.problem.subproblems import Memory, by_sibling, solve_siblings
 from gtep_cli.solver.runtime.clock import Clock, OutOfTimeError
 from gtep_cli.solver.runtime.run import Run
 
@@ -156,9 +156,10 @@ def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Cloc
     """A plan at the edge of what can be operated may lie beyond it by rounding. Its rows are then `eased`."""
     if found := _dispatched(block, plan, memory, clock):
         return found
-    missed = least_violation(block, block.at(plan), clock).values()[len(block.columns) :].reshape(2, -1)
-    if missed.max() <= ROUNDING and (found := _dispatched(_eased(block, missed), plan, memory, clock)):
-        return found | {"eased": missed}
+    if (nearest := optimum(block.at(plan).elastic(block.elastic), block.names[0], clock)) is not None:
+        missed = nearest[len(block.columns) :].reshape(2, -1)
+        if (missed <= ROUNDING).all() and (found := _dispatched(_eased(block, missed), plan, memory, clock)):
+            return found | {"eased": missed}
     return {"imbalances": imbalances(block, plan, clock)}
 
 
