@@ -22,6 +22,7 @@ from gtep_cli.solver.operate.final import dispatch
 from gtep_cli.solver.problem.build import Operations
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.no_plan import why_no_plan
+from gtep_cli.solver.problem.rounding import with_eased_limits
 from gtep_cli.solver.problem.subproblems import Memory
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import Notice, Stage
@@ -127,10 +128,13 @@ def _uncut(
     built = build(first, scenarios, False, run, learnt)
     assert isinstance(built.horizon, Operations)
     finishing = _time_to_finish(first.case, scenarios, time.monotonic() - began)
-    try:
+    with suppress(NoPlanError):
         return search_uncut(first, built, run, start, finishing), built
-    except NoPlanError:
-        raise InfeasibleError(why_no_plan(first, built.horizon, run)) from None
+    if first.is_given:
+        eased = Built(with_eased_limits(built.horizon), built.reach)
+        with suppress(NoPlanError):
+            return search_uncut(first, eased, run.part("eased"), start, finishing), eased
+    raise InfeasibleError(why_no_plan(first, built.horizon, run))
 
 
 def search_uncut(

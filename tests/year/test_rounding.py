@@ -7,18 +7,24 @@ from tests.year.made_up import CLOSE, failures
 
 HALF_WIND = {
     "zones": "zone,demand_mw\nA,100",
-    "areas": "area,zones,min_net_renewable_share\nAll,A,0.5",
     "renewables": "name,zone,capacity_factor,capex_per_kw\nwind,A,1,1",
-    "thermal": "name,zone,units,min_units,max_mw,min_mw,variable_cost\ngas,A,2,2,40,10,10",
+    "thermal": "name,zone,units,min_units,max_mw,min_mw,variable_cost,co2_t_per_mwh\ngas,A,2,2,40,10,10,0.5",
 }
 
 
-@pytest.mark.parametrize("commitment", ["relaxed", "integer"])
+@pytest.mark.parametrize(
+    ("commitment", "budget"),
+    [("relaxed", ""), ("integer", ""), ("relaxed", "1e6")],
+    ids=["relaxed", "integer", "with a budget to share out"],
+)
 @pytest.mark.parametrize("cut", [False, True], ids=["in one piece", "in periods"])
-def test_a_limit_that_is_missed_only_by_rounding_is_kept(span_case, no_plan, request, cut, commitment):
+def test_a_limit_that_is_missed_only_by_rounding_is_kept(
+    span_case, no_plan, request, cut, commitment, budget
+):
     if cut:
         request.getfixturevalue("periods_only")
-    case, header = span_case(**HALF_WIND), no_plan.read_text()
+    areas = f"area,zones,min_net_renewable_share,co2_budget_t\nAll,A,0.5,{budget}"
+    case, header = span_case(areas=areas, **HALF_WIND), no_plan.read_text()
     options = CLOSE | {"commitment": commitment}
     no_plan.write_text(f"{header}2030,renewable,wind,,{50 - 5e-7}")
     result = evaluate(case, no_plan, **options)

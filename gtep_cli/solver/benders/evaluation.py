@@ -3,6 +3,7 @@
 import numpy as np
 
 from gtep_cli.solver.benders.master import Master
+from gtep_cli.solver.benders.master_solver import NoPlanError
 from gtep_cli.solver.benders.phases import Phase, Trial
 from gtep_cli.solver.benders.search import Search, Tried
 from gtep_cli.solver.problem import subproblems
@@ -19,9 +20,13 @@ def evaluate(master: Master, blocks: list[Block], search: Search, trial: Trial, 
     order = sorted(unsolved, key=lambda position: -memories[position].effort)
     arguments = {p: (plan[blocks[p].year], memories[p], master.days(blocks[p])) for p in order}
     answers = dict(run.each_block(stage, subproblems.cut, blocks, arguments))
+    free = np.less(*master.first.reach)
     for position, answer in answers.items():
         memories[position], block = answer.memory, blocks[position]
         costs[block.scenarios, block.year] = np.nan if answer.costs is None else answer.costs
+        # Nothing that is left to choose would help. The master could take so small a miss for none.
+        if answer.costs is None and master.first.is_given and not answer.slopes[:, free[block.year]].any():
+            raise NoPlanError
 
     number = -1 if search.provisional is None else len(search.provisional)
     cuts = master.cuts(plan, blocks, answers, number).without(search.cuts)

@@ -14,8 +14,9 @@ from gtep_cli.solver.operate.commitment import commit, further_shortage
 from gtep_cli.solver.operate.plain import plainest
 from gtep_cli.solver.problem.block import Block
 from gtep_cli.solver.problem.build import Operations
-from gtep_cli.solver.problem.explain import ROUNDING, imbalances, inoperable, optimum
+from gtep_cli.solver.problem.explain import imbalances, inoperable, optimum
 from gtep_cli.solver.problem.objective import Objective
+from gtep_cli.solver.problem.rounding import ROUNDING, eased
 from gtep_cli.solver.problem.subproblems import Memory, by_sibling, solve_siblings
 from gtep_cli.solver.runtime.clock import Clock, OutOfTimeError
 from gtep_cli.solver.runtime.run import Run
@@ -78,7 +79,7 @@ def dispatch(
         raise InfeasibleError(inoperable(operations, stuck))
     if settings.commitment != "integer":
         return Dispatched(relaxed)
-    blocks = [_eased(b, r["eased"]) if "eased" in r else b for b, r in zip(blocks, relaxed, strict=True)]
+    blocks = [eased(b, r["eased"]) if "eased" in r else b for b, r in zip(blocks, relaxed, strict=True)]
     for p, (block, r) in enumerate(zip(blocks, relaxed, strict=True)):
         memory, shortage = replace(memories[p], bases=r["bases"]), shortage_columns(operations, block)
         arguments[p] = (
@@ -153,22 +154,14 @@ def shortage_columns(operations: Operations, block: Block) -> np.ndarray:
 
 
 def relaxed_dispatch(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Arrays:
-    """A plan at the edge of what can be operated may lie beyond it by rounding. Its rows are then `eased`."""
+    """Rows that the plan misses only by rounding are `eased`."""
     if found := _dispatched(block, plan, memory, clock):
         return found
     if (nearest := optimum(block.at(plan).elastic(block.elastic), block.names[0], clock)) is not None:
         missed = nearest[len(block.columns) :].reshape(2, -1)
-        if (missed <= ROUNDING).all() and (found := _dispatched(_eased(block, missed), plan, memory, clock)):
+        if (missed <= ROUNDING).all() and (found := _dispatched(eased(block, missed), plan, memory, clock)):
             return found | {"eased": missed}
     return {"imbalances": imbalances(block, plan, clock)}
-
-
-def _eased(block: Block, missed: np.ndarray) -> Block:
-    """`missed` lies over (short or over, elastic row)."""
-    lower, upper = block.program.row_lower.copy(), block.program.row_upper.copy()
-    lower[block.elastic] -= ROUNDING * (missed[0] > 0)
-    upper[block.elastic] += ROUNDING * (missed[1] > 0)
-    return replace(block, program=replace(block.program, row_lower=lower, row_upper=upper))
 
 
 def _dispatched(block: Block, plan: np.ndarray, memory: Memory, clock: Clock) -> Arrays:

@@ -13,11 +13,10 @@ from gtep_cli.solver.lp.program import Program
 from gtep_cli.solver.problem.block import Block
 from gtep_cli.solver.problem.build import Operations
 from gtep_cli.solver.problem.first_stage import Breach, FirstStage
+from gtep_cli.solver.problem.rounding import ROUNDING
 from gtep_cli.solver.runtime.clock import Clock, OutOfTimeError
 
 _MOST_LINES = 20
-# A solver may miss a row by this much, and so may a plan that it found.
-ROUNDING = 1e-6
 _COLUMNS = {
     "link_max_rise": "max_rise_share",
     "link_max_fall": "max_fall_share",

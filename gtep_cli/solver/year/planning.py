@@ -14,9 +14,10 @@ from gtep_cli.solver.benders.learnt import Learnt
 from gtep_cli.solver.benders.master_solver import NoPlanError
 from gtep_cli.solver.benders.search import Search
 from gtep_cli.solver.problem.build import build_operations
-from gtep_cli.solver.problem.explain import ROUNDING, listed
+from gtep_cli.solver.problem.explain import listed
 from gtep_cli.solver.problem.first_stage import FirstStage
 from gtep_cli.solver.problem.no_plan import why_no_plan
+from gtep_cli.solver.problem.rounding import ROUNDING
 from gtep_cli.solver.runtime.clock import OutOfTimeError
 from gtep_cli.solver.runtime.events import gap
 from gtep_cli.solver.runtime.run import Run
@@ -55,24 +56,12 @@ def in_periods(case: xr.Dataset, run: Run) -> bool:
 
 
 def find_in_order(
-    first: FirstStage, years: Years, run: Run, plain: bool, learnt: Learnt | None, explained: bool = True
+    first: FirstStage, years: Years, run: Run, plain: bool, learnt: Learnt | None
 ) -> FoundInOrder:
-    """If there is no plan, that is `explained`, or else left as a NoPlanError."""
-    benders = YearBenders(first, years, replace(run, clock=run.clock.keeping(_kept(first, years.case, run))))
-    try:
-        benders.solve(learnt=learnt)
-    except NoPlanError:
-        if not explained:
-            raise
-        if first.is_given and any(year.shares for year in years.blocks):
-            with suppress(NoPlanError):
-                return find_in_order(first, _eased(years), run.part("eased"), plain, None, explained=False)
-        raise InfeasibleError(_why_no_plan(first, years, benders.outlines, run)) from None
-    found, search, target = (
-        _passed(first, years, benders, run, plain),
-        benders.search,
-        run.settings.target_gap,
-    )
+    searching = replace(run, clock=run.clock.keeping(_kept(first, years.case, run)))
+    benders = _searched(first, years, searching, learnt)
+    found, search = _passed(first, years, benders, run, plain), benders.search
+    target = run.settings.target_gap
     with suppress(OutOfTimeError):
         while search.gap <= benders.goal and (reached := gap(found.cost, search.proven)) > target:
             if (left := target - (reached - search.gap)) < _LEAST_LEFT * target:
@@ -83,8 +72,24 @@ def find_in_order(
     return replace(found, stalled=benders.stalled and gap(found.cost, search.proven) > target)
 
 
-def _eased(years: Years) -> Years:
-    """For a plan that just keeps a yearly limit, and may miss it by rounding."""
+def _searched(first: FirstStage, years: Years, run: Run, learnt: Learnt | None) -> YearBenders:
+    """A given plan that just keeps a yearly limit may miss it by rounding, and so gets a second search."""
+    benders = YearBenders(first, years, run)
+    with suppress(NoPlanError):
+        benders.solve(learnt=learnt)
+        return benders
+    if first.is_given and any(year.shares for year in years.blocks):
+        again = YearBenders(first, _with_eased_limits(years), run.part("eased"))
+        # The periods are the same, so their cuts soon rule out a plan that misses by more.
+        for outline, known in zip(again.outlines.each, benders.outlines.each, strict=True):
+            outline.start_from(known.cuts)
+        with suppress(NoPlanError):
+            again.solve()
+            return again
+    raise InfeasibleError(_why_no_plan(first, years, benders.outlines, run))
+
+
+def _with_eased_limits(years: Years) -> Years:
     blocks = []
     for year in years.blocks:
         rows = year.rules.rows

@@ -14,7 +14,7 @@ from gtep_cli.solver.benders.search import Tried
 from gtep_cli.solver.problem.duals import by_cut, pack, unpack
 from gtep_cli.solver.problem.objective import Objective
 from gtep_cli.solver.year.periods.build import Years
-from gtep_cli.solver.year.search.outline import PeriodCuts
+from gtep_cli.solver.year.search.cuts import PeriodCuts
 
 # A mix may miss a price by this share of its size, which is no more than rounding in a file does.
 _EXACT = 1e-10

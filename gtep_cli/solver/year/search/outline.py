@@ -4,13 +4,14 @@ Its optimum at a plan is a lower estimate of the year's cost, and its duals give
 master stays as small as it is for representative days, however many periods there are.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from gtep_cli.solver import lp
 from gtep_cli.solver.benders import level_set
+from gtep_cli.solver.benders.master_solver import NoBoundError
 from gtep_cli.solver.lp import Solver, Status
 from gtep_cli.solver.lp.program import Program, members, placed, power_of_two
 from gtep_cli.solver.problem.duals import by_cut
@@ -18,6 +19,7 @@ from gtep_cli.solver.problem.subproblems import Answer, Memory
 from gtep_cli.solver.runtime.clock import Clock
 from gtep_cli.solver.year.periods.period_cut import PeriodAnswer
 from gtep_cli.solver.year.periods.year import Year
+from gtep_cli.solver.year.search.cuts import PeriodCuts
 
 _NAME = "the outline of a year"
 # The cuts kept per period, on average. Those that have been idle for longest go first.
@@ -26,33 +28,9 @@ _CUTS_KEPT = 60
 _PERIOD_COST = 64
 # Links that miss a rule by more than this, in their units, are moved onto it.
 _EXACT = 1e-10
+# Cuts that still set no lower limit after links of so many units will never set one.
+_WIDEST_BOX = 1e7
 _OPTIONS = lp.Options(tolerance=1e-8, fewest_pivots=True)
-
-
-@dataclass(frozen=True)
-class PeriodCuts:
-    """slopes @ (plan, the period's links) - the period's cost <= limit. A feasibility cut has no cost in it.
-
-    `idle` counts the rounds since each last bore on the outline's optimum.
-    """
-
-    period: np.ndarray
-    slopes: np.ndarray
-    limit: np.ndarray
-    costed: np.ndarray
-    idle: np.ndarray
-    duals: np.ndarray
-
-    @classmethod
-    def none(cls, width: int) -> "PeriodCuts":
-        whole = np.zeros(0, int)
-        return cls(whole, np.zeros((0, width)), np.zeros(0), np.zeros(0, bool), whole, by_cut([]))
-
-    def part(self, rows: np.ndarray) -> "PeriodCuts":
-        return PeriodCuts(*(values[rows] for values in vars(self).values()))
-
-    def __add__(self, other: "PeriodCuts") -> "PeriodCuts":
-        return PeriodCuts(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
 class Outline:
@@ -65,6 +43,7 @@ class Outline:
         self._solver: Solver | None = None
         self._steps, self.units = steps, year.link_units(steps)
         self._basis: np.ndarray | None = None
+        self._box = 0.5
 
     def start_from(self, cuts: PeriodCuts) -> None:
         self.cuts, self._solver, self._basis = cuts, None, None
@@ -134,18 +113,14 @@ class Outline:
         status, solver = self._solved(plan, clock)
         program, count = solver.program, len(self.units)
         if status is not Status.OPTIMAL:
-            solver, slack = lp.load(replace(program, cost=0 * program.cost), _NAME, clock), np.inf
-            solver.solve_lp()
+            solver, slack = self._without_optimum(status, program, clock)
         optimum = solver.values()
         if np.isfinite(slack):
             inner = program.with_rows(program.cost[None], upper=solver.objective() + slack / self._money)
         else:
             inner = self._without_costs(program)
         # A link with no limit has no middle.
-        room = np.append(np.abs(optimum[:count]) + 1, np.full(len(optimum) - count, np.inf))
-        lower = np.where(np.isinf(inner.lower), optimum - room, inner.lower)
-        upper = np.where(np.isinf(inner.upper), optimum + room, inner.upper)
-        inner = replace(inner, cost=0 * inner.cost, lower=lower, upper=upper)
+        inner = self._boxed(replace(inner, cost=0 * inner.cost), optimum, 1)
         found = level_set.interior(inner, lp.Options(), clock) if slack > 0 else None
         values = (optimum if found is None else found).clip(program.lower, program.upper)
         links = values[:count] * self.units
@@ -154,6 +129,31 @@ class Outline:
         if _violation(self._without_costs(program), values) > _EXACT:
             return links if (exact := self.nearest(plan, links, clock)) is None else exact
         return links
+
+    def _without_optimum(self, status: Status, program: Program, clock: Clock) -> tuple[Solver, float]:
+        """A solver that holds some links all the same, and the slack around them.
+
+        Where the cuts promise gains without end, the links go that way, further each time, for a cut that
+        says otherwise. Links from the middle would never bring one.
+        """
+        solver = lp.load(replace(program, cost=0 * program.cost), _NAME, clock)
+        solver.solve_lp()
+        priced = np.isfinite(self.year.floors)
+        priced[self.cuts.period[self.cuts.costed]] = True
+        if status is not Status.UNBOUNDED or not priced.all():
+            return solver, np.inf
+        self._box *= 2
+        if self._box > _WIDEST_BOX:
+            raise NoBoundError
+        boxed = lp.load(self._boxed(program, solver.values(), self._box), _NAME, clock)
+        return (boxed, 0.0) if boxed.solve_lp() is Status.OPTIMAL else (solver, np.inf)
+
+    def _boxed(self, program: Program, centre: np.ndarray, size: float) -> Program:
+        """With each link that has no limit kept near the `centre`."""
+        room = np.where(np.arange(len(centre)) < len(self.units), size * (np.abs(centre) + 1), np.inf)
+        lower = np.where(np.isinf(program.lower), centre - room, program.lower)
+        upper = np.where(np.isinf(program.upper), centre + room, program.upper)
+        return replace(program, lower=lower, upper=upper)
 
     def nearest(self, plan: np.ndarray, links: np.ndarray, clock: Clock) -> np.ndarray | None:
         program, count = self._without_costs(self._solved(plan, clock)[1].program), len(self.units)

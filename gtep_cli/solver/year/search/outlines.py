@@ -13,7 +13,8 @@ from gtep_cli.solver.problem.duals import by_cut, pack
 from gtep_cli.solver.runtime.checkpoint import Checkpoint
 from gtep_cli.solver.runtime.run import Run
 from gtep_cli.solver.year.periods.year import Year
-from gtep_cli.solver.year.search.outline import Outline, PeriodCuts
+from gtep_cli.solver.year.search.cuts import PeriodCuts
+from gtep_cli.solver.year.search.outline import Outline
 
 T = TypeVar("T")
 
