@@ -150,7 +150,10 @@ class MasterSolver:
             values = self._run.call(level_set.interior, program, self._options)
         else:
             values = self._run.call(level_set.nearest, program, self._plan, centre / units, self._options)
-        return optimum if values is None else within_rules(self._first, self._scaled.point(values), self._run)
+        if values is None:
+            return optimum
+        point = within_rules(self._first, self._scaled.point(values), self._run)
+        return self._run.call(self._first.without_waste, point)
 
     def rounded(self, point: np.ndarray) -> np.ndarray | None:
         """The sizes of `point`, with the whole numbers next to its fractions that the cuts price lowest."""

@@ -96,6 +96,20 @@ class FirstStage:
         """The point that keeps the investment rules at the least cost, if any does."""
         return _settle(self.priced, clock)
 
+    def without_waste(self, point: np.ndarray, clock: Clock) -> np.ndarray:
+        """The cheapest point with the same plan and whole projects.
+
+        One from a level set spends its room on whatever the cuts cannot see: it orders sooner than the next
+        operated year needs, or orders and retires at once.
+        """
+        skips_years = len(self.years) < self.case.sizes["year"]
+        if self.is_given or not (skips_years or self.decisions(point)["retired"].any()):
+            return point
+        whole = np.flatnonzero(self.program.whole & (np.abs(point - point.round()) < SAME))
+        held = np.union1d(self.plan_columns, whole)
+        found = _settle(self.priced.relaxed().fixed(held, point[held]), clock)
+        return point if found is None or self.program.cost @ (point - found) <= 0 else found
+
     def within(self, least: np.ndarray, most: np.ndarray) -> "FirstStage":
         """With further limits on what is in service, which lie over (year, asset) for all years."""
         places = self.columns.places["in_service"].values

@@ -63,7 +63,7 @@ class Damping:
                 return point, links
             before, step = moved, _SHORTEST
         links = [old + step * (new - old) for old, new in zip(before, links, strict=True)]
-        return origin + step * (point - origin), links
+        return run.call(self._first.without_waste, origin + step * (point - origin)), links
 
     def learn(self, cost: float) -> None:
         """What the last trial really cost."""
