@@ -99,11 +99,10 @@ class FirstStage:
     def without_waste(self, point: np.ndarray, clock: Clock) -> np.ndarray:
         """The cheapest point with the same plan and whole projects.
 
-        One from a level set spends its room on whatever the cuts cannot see: it orders sooner than the next
-        operated year needs, or orders and retires at once.
+        The cuts see only operated years, so one from a level set may spend all its room on early orders.
+        Where every year is operated, the little that it can waste is not worth a solve.
         """
-        skips_years = len(self.years) < self.case.sizes["year"]
-        if self.is_given or not (skips_years or self.decisions(point)["retired"].any()):
+        if self.is_given or len(self.years) == self.case.sizes["year"]:
             return point
         whole = np.flatnonzero(self.program.whole & (np.abs(point - point.round()) < SAME))
         held = np.union1d(self.plan_columns, whole)
