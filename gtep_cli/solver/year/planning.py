@@ -56,10 +56,19 @@ def in_periods(case: xr.Dataset, run: Run) -> bool:
 
 
 def find_in_order(
-    first: FirstStage, years: Years, run: Run, plain: bool, learnt: Learnt | None
+    first: FirstStage, years: Years, run: Run, plain: bool, learnt: Learnt | None, explained: bool = True
 ) -> FoundInOrder:
+    """If there is no plan, that is `explained`, or else left as a NoPlanError."""
     searching = replace(run, clock=run.clock.keeping(_kept(first, years.case, run)))
-    benders = _searched(first, years, searching, learnt)
+    benders = YearBenders(first, years, searching)
+    try:
+        benders.solve(learnt=learnt)
+    except NoPlanError:
+        if not explained:
+            raise
+        if (again := _within_rounding(first, years, benders.outlines, searching)) is None:
+            raise InfeasibleError(_why_no_plan(first, years, benders.outlines, run)) from None
+        benders = again
     found, search = _passed(first, years, benders, run, plain), benders.search
     target = run.settings.target_gap
     with suppress(OutOfTimeError):
@@ -72,21 +81,19 @@ def find_in_order(
     return replace(found, stalled=benders.stalled and gap(found.cost, search.proven) > target)
 
 
-def _searched(first: FirstStage, years: Years, run: Run, learnt: Learnt | None) -> YearBenders:
+def _within_rounding(first: FirstStage, years: Years, known: Outlines, run: Run) -> YearBenders | None:
     """A given plan that just keeps a yearly limit may miss it by rounding, and so gets a second search."""
-    benders = YearBenders(first, years, run)
-    with suppress(NoPlanError):
-        benders.solve(learnt=learnt)
-        return benders
-    if first.is_given and any(year.shares for year in years.blocks):
-        again = YearBenders(first, _with_eased_limits(years), run.part("eased"))
-        # The periods are the same, so their cuts soon rule out a plan that misses by more.
-        for outline, known in zip(again.outlines.each, benders.outlines.each, strict=True):
-            outline.start_from(known.cuts)
-        with suppress(NoPlanError):
-            again.solve()
-            return again
-    raise InfeasibleError(_why_no_plan(first, years, benders.outlines, run))
+    if not (first.is_given and any(year.shares for year in years.blocks)):
+        return None
+    benders = YearBenders(first, _with_eased_limits(years), run.part("eased"))
+    # The periods are the same, so their cuts soon rule out a plan that misses by more.
+    for outline, earlier in zip(benders.outlines.each, known.each, strict=True):
+        outline.start_from(earlier.cuts)
+    try:
+        benders.solve()
+    except NoPlanError:
+        return None
+    return benders
 
 
 def _with_eased_limits(years: Years) -> Years:

@@ -43,7 +43,8 @@ class Outline:
         self._solver: Solver | None = None
         self._steps, self.units = steps, year.link_units(steps)
         self._basis: np.ndarray | None = None
-        self._box = 0.5
+        # The trials in a row for which its cuts have set no lower limit.
+        self._unbounded = 0
 
     def start_from(self, cuts: PeriodCuts) -> None:
         self.cuts, self._solver, self._basis = cuts, None, None
@@ -112,6 +113,7 @@ class Outline:
         """Links well inside those that the cuts price within `slack` of the optimum."""
         status, solver = self._solved(plan, clock)
         program, count = solver.program, len(self.units)
+        self._unbounded = self._unbounded + 1 if status is Status.UNBOUNDED else 0
         if status is not Status.OPTIMAL:
             solver, slack = self._without_optimum(status, program, clock)
         optimum = solver.values()
@@ -142,10 +144,9 @@ class Outline:
         priced[self.cuts.period[self.cuts.costed]] = True
         if status is not Status.UNBOUNDED or not priced.all():
             return solver, np.inf
-        self._box *= 2
-        if self._box > _WIDEST_BOX:
+        if (size := 2.0**self._unbounded / 2) > _WIDEST_BOX:
             raise NoBoundError
-        boxed = lp.load(self._boxed(program, solver.values(), self._box), _NAME, clock)
+        boxed = lp.load(self._boxed(program, solver.values(), size), _NAME, clock)
         return (boxed, 0.0) if boxed.solve_lp() is Status.OPTIMAL else (solver, np.inf)
 
     def _boxed(self, program: Program, centre: np.ndarray, size: float) -> Program:
